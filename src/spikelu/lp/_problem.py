@@ -1,0 +1,169 @@
+"""The linear program, checked once when it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+INFINITE_BOUND = 1e20  # MPS files and most solvers spell "no bound" as a number this large
+
+
+class Problem:
+    """Minimize or maximize ``c @ x + offset`` over ``row_lower <= A @ x <= row_upper``, ``lower <= x <= upper``.
+
+    Every argument is copied. A scalar stands for a vector of that value, and a bound of 1e20 or more
+    in size is infinite. A lower bound above its upper bound is allowed, and makes the problem infeasible.
+
+    Parameters
+    ----------
+    A : sparse matrix or 2-D array-like, shape (m, n)
+        Kept as a ``scipy.sparse.csc_array``.
+    c : array-like, shape (n,)
+    row_lower, row_upper : array-like, shape (m,)
+    lower, upper : array-like, shape (n,)
+    offset : float
+    maximize : bool
+    integer : array-like of bool, shape (n,)
+        Recorded only: the solvers relax these marks.
+    row_names, column_names : sequence of str, optional
+        ``r0, r1, ...`` and ``x0, x1, ...`` by default.
+    name : str
+    """
+
+    def __init__(
+        self,
+        A: Any,
+        c: ArrayLike,
+        *,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        offset: float = 0.0,
+        maximize: bool = False,
+        integer: ArrayLike = False,
+        row_names: Sequence[str] | None = None,
+        column_names: Sequence[str] | None = None,
+        name: str = "",
+    ) -> None:
+        self.A: sp.csc_array = _matrix(A)
+        m, n = self.A.shape
+        self.c = finite_vector("c", c, n)
+        self.row_lower = _bound("row_lower", row_lower, m, -np.inf)
+        self.row_upper = _bound("row_upper", row_upper, m, np.inf)
+        self.lower = _bound("lower", lower, n, -np.inf)
+        self.upper = _bound("upper", upper, n, np.inf)
+        self.offset = finite_number("offset", offset)
+        if not isinstance(maximize, (int, np.bool_, np.integer)):
+            raise TypeError(f"maximize must be True or False, not {maximize!r}")
+        self.maximize = bool(maximize)
+        self.integer: Mask = finite_vector("integer", integer, n) != 0
+        self.row_names = _names("row_names", row_names, m, "r")
+        self.column_names = _names("column_names", column_names, n, "x")
+        self.name = str(name)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        return self.A.shape
+
+    def replace(self, **changes: Any) -> Problem:
+        """Return a checked copy in which the given arguments of `Problem` are changed."""
+        return Problem(**{field: getattr(self, field) for field in _FIELDS} | changes)
+
+    def __repr__(self) -> str:
+        m, n = self.shape
+        sense = "maximize" if self.maximize else "minimize"
+        return f"<Problem {self.name!r}: {sense}, {m} rows, {n} columns, {self.A.nnz} nonzeros>"
+
+
+_FIELDS = (
+    *("A", "c", "row_lower", "row_upper", "lower", "upper"),
+    *("offset", "maximize", "integer", "row_names", "column_names", "name"),
+)
+
+
+def checked(problem: Problem) -> Problem:
+    """Return a private copy, checked again because the caller may have edited the arrays."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a spikelu.lp.Problem (see spikelu.lp.read), not {type(problem).__name__}")
+    return problem.replace()
+
+
+def finite_vector(name: str, values: ArrayLike, size: int) -> Floats:
+    vector = _vector(name, values, size)
+    if np.isinf(vector).any():
+        raise ValueError(f"{name}[{np.isinf(vector).argmax()}] is infinite")
+    return vector
+
+
+def finite_number(name: str, value: float) -> float:
+    number = _real(name, value)
+    if number.ndim != 0 or not np.isfinite(number):
+        raise ValueError(f"{name} must be one finite number, not {value!r}")
+    return float(number)
+
+
+def _real(name: str, values: ArrayLike) -> Floats:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "biufO":
+            return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} is not an array of real numbers: {error}") from None
+    raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+
+
+def _vector(name: str, values: ArrayLike, size: int) -> Floats:
+    vector = _real(name, values)
+    if vector.ndim == 0:
+        vector = np.full(size, vector)
+    if vector.shape != (size,):
+        raise ValueError(f"{name} must have shape ({size},) to match A, not {vector.shape}")
+    if np.isnan(vector).any():
+        raise ValueError(f"{name}[{np.isnan(vector).argmax()}] is NaN or None")
+    return vector
+
+
+def _bound(name: str, values: ArrayLike, size: int, absent: float) -> Floats:
+    bound = _vector(name, values, size)
+    huge = np.abs(bound) >= INFINITE_BOUND
+    bound[huge] = np.copysign(np.inf, bound[huge])
+    if (bound == -absent).any():
+        raise ValueError(f"{name}[{(bound == -absent).argmax()}] is {-absent:+} (1e20 or more): no value satisfies it")
+    return bound
+
+
+def _matrix(A: Any) -> sp.csc_array:
+    A = A.copy() if sp.issparse(A) else _real("A", A)
+    if A.ndim != 2:
+        raise ValueError(f"A must be 2-D, not of shape {A.shape}")
+    if A.dtype.kind not in "biuf":
+        raise TypeError(f"A must hold real numbers, not {A.dtype}")
+    if hasattr(A, "check_format"):  # SciPy's conversions trust the index arrays
+        try:
+            A.check_format(full_check=True)
+        except ValueError as error:
+            raise ValueError(f"A is not a valid sparse matrix: {error}") from None
+    matrix = sp.csc_array(A.astype(np.float64))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if not np.isfinite(matrix.data).all():
+        raise ValueError("A holds NaN or infinity")
+    return matrix
+
+
+def _names(argument: str, names: Sequence[str] | None, size: int, prefix: str) -> list[str]:
+    if names is None:
+        return [f"{prefix}{index}" for index in range(size)]
+    if len(names) != size:
+        raise ValueError(f"{argument} must have {size} names to match A, not {len(names)}")
+    return [str(name) for name in names]

@@ -1,0 +1,72 @@
+"""Reading a linear program from a file of either format."""
+
+from __future__ import annotations
+
+import os
+import warnings
+
+from ._mps import read_mps
+from ._problem import Problem
+from ._tabular import SETTING, read_tabular
+from ._text import MAX_BYTES, ReadError, ReadWarning, Source
+
+FORMATS = ("auto", "mps", "free", "fixed", "tabular")
+
+
+def read(
+    path: str | os.PathLike[str], format: str = "auto", *, encoding: str | None = None, max_bytes: int = MAX_BYTES
+) -> Problem:
+    """Read a linear program in MPS or the tabular format, plain or packed by gzip, bzip2 or xz.
+
+    Parameters
+    ----------
+    path : path-like
+        The content decides the format and the compression; the suffix does not.
+    format : {"auto", "mps", "free", "fixed", "tabular"}
+        ``"free"`` and ``"fixed"`` are the layouts of MPS, and ``"mps"`` is either.
+    encoding : str, optional
+        By default UTF-8, UTF-16 or UTF-32 as detected, and otherwise Latin-1 with a warning.
+    max_bytes : int
+        The limit on the decompressed size, 1 GiB by default. A line may hold 2**20 characters.
+
+    Raises
+    ------
+    ReadError
+        A ``ValueError`` that names the file, the line and the cause.
+    OSError
+        If the file cannot be opened.
+
+    Warns
+    -----
+    ReadWarning
+        Where something is dropped, or completed by a convention.
+    """
+    if format not in FORMATS:
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if encoding is not None:
+        try:
+            "a".encode(encoding)
+        except LookupError:
+            raise ValueError(f"encoding {encoding!r} is not a known text encoding") from None
+    source = Source(os.fsdecode(path), encoding, max_bytes)
+    if format == "auto":
+        format = _detect_format(source)
+    problem, notes = read_tabular(source) if format == "tabular" else read_mps(source, format)
+    for message in source.notes.messages() + notes.messages():
+        warnings.warn(message, ReadWarning, stacklevel=2)
+    return problem
+
+
+def _detect_format(source: Source) -> str:
+    guess = None
+    cause = "the file is empty"
+    for _, text in source.lines():
+        cause = "neither MPS (no ROWS section) nor the tabular format (no 'n =' line)"
+        words = text.partition(";")[0].upper().split()
+        if words == ["ROWS"] or (len(words) == 2 and words[0] == "ROWS" and words[1].isalnum()):
+            return "mps"
+        if guess is None and SETTING.match(text):
+            guess = "tabular"  # unless it is part of a preface to MPS
+    if guess is None:
+        raise ReadError(source.path, None, cause)
+    return guess
