@@ -1,0 +1,96 @@
+"""Scaling before a factorization: whether, and by which powers of two."""
+
+from libc.float cimport DBL_MAX
+from libc.math cimport fabs, ilogb, ldexp
+from libc.string cimport memset
+
+from .matrix cimport matrix_add_column, matrix_begin, matrix_column, matrix_release
+from .memory cimport RELEASE, Visitor, visitor_for
+from .min_max cimport scale_by_rule
+from .scaling cimport (
+    AUTOMATIC,
+    COLUMN_SIDE,
+    EQUILIBRATE,
+    GEOMETRIC,
+    NO_SCALING,
+    ROW_SIDE,
+    Plan,
+    imbalance,
+    plan_for,
+    scale_by_sides,
+    scaling_load,
+    scaling_visit,
+    shifts_to_factors,
+)
+from .types cimport OK, OVERFLOWED, Entries, entries_of, idx
+
+cdef enum:
+    BALANCED = 18  # the logarithm of the spread that the lines' largest entries may have without scaling
+cdef double REMOTE = 1e140  # beyond it or its reciprocal, products are at risk
+
+
+cdef inline bint is_remote(const Matrix* matrix) noexcept nogil:
+    return matrix.largest > REMOTE or matrix.largest < 1 / REMOTE
+
+
+cdef inline bint may_need_scaling(const Matrix* matrix) noexcept nogil:
+    return matrix.largest > 0 and (matrix.largest > matrix.smallest * (1 << BALANCED) or is_remote(matrix))
+
+
+cdef void refresh_bounds(Matrix* matrix) noexcept nogil:
+    cdef double smallest = DBL_MAX, largest = 0
+    cdef Entries column
+    cdef idx j, k
+    for j in range(matrix.columns):
+        column = matrix_column(matrix, j)
+        for k in range(column.count):
+            smallest, largest = min(smallest, fabs(column.value[k])), max(largest, fabs(column.value[k]))
+    matrix.smallest, matrix.largest = smallest, largest
+
+
+cdef Status write_scaled(Balance* balance, const Matrix* matrix) noexcept nogil:
+    cdef Matrix* scaled = &balance.scaled
+    cdef Status status = matrix_begin(scaled, matrix.rows, matrix.columns, balance.scaling.entries)
+    cdef double** factor = balance.scaling.shift
+    cdef Entries column
+    cdef idx* index
+    cdef double* value
+    cdef idx j, k, count
+    for j in range(0 if status else matrix.columns):
+        column, count = matrix_column(matrix, j), 0
+        index, value = scaled.area.index + scaled.area.frozen_end, scaled.area.value + scaled.area.frozen_end
+        for k in range(column.count):
+            index[count] = column.index[k]
+            value[count] = ldexp(column.value[k], ilogb(factor[ROW_SIDE][index[count]]) + ilogb(factor[COLUMN_SIDE][j]))
+            count += value[count] != 0
+        matrix_add_column(scaled, entries_of(index, value, count))
+    return status or (OK if scaled.largest <= DBL_MAX else OVERFLOWED)
+
+
+cdef Status balance_matrix(Balance* balance, Matrix* matrix, Rule rule, Poll poll) noexcept nogil:
+    balance.active = False
+    if rule == AUTOMATIC and may_need_scaling(matrix):
+        refresh_bounds(matrix)
+    if rule == NO_SCALING or (rule == AUTOMATIC and not may_need_scaling(matrix)):
+        return OK
+    cdef Status status = scaling_load(&balance.scaling, matrix)
+    if status or (rule == AUTOMATIC and not is_remote(matrix) and imbalance(&balance.scaling) <= BALANCED):
+        return status
+    # Geometric means undo whatever scaling the caller had; the largest entries then set the tolerances' unit.
+    cdef Plan plan = plan_for(GEOMETRIC if rule == AUTOMATIC else rule)
+    plan.poll = poll
+    status = scale_by_rule(&balance.scaling, plan)
+    if rule == AUTOMATIC:
+        status = status or scale_by_sides(&balance.scaling, plan_for(EQUILIBRATE))
+    if status:
+        return status
+    shifts_to_factors(&balance.scaling, True)
+    balance.active, balance.scaled.area.tight = True, matrix.area.tight
+    return write_scaled(balance, matrix)
+
+
+cdef void balance_release(Balance* balance) noexcept nogil:
+    cdef Visitor visitor = visitor_for(RELEASE)
+    scaling_visit(&balance.scaling, &visitor)
+    matrix_release(&balance.scaled)
+    memset(balance, 0, sizeof(Balance))

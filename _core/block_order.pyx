@@ -1,0 +1,128 @@
+"""A maximum matching puts nonzeros on the diagonal; the strong components of that graph are the blocks."""
+
+from libc.string cimport memset
+
+from .matrix cimport matrix_column
+from .memory cimport release, reserve
+from .types cimport NO_MEMORY, OK, SINGULAR, Entries
+
+cdef enum:
+    NONE = -1
+    PLACED = 2147483647
+
+# Arrays by column, unless named otherwise. Both searches are depth-first, with an explicit path.
+cdef struct Search:
+    idx* column_of_row
+    idx* row_of_column
+    idx* path
+    idx* cursor
+    idx* visit
+    idx* lookahead  # matching: entries before this one have matched rows. Components: the low link.
+    idx* waiting
+
+
+cdef inline idx unmatched_row(Search* s, Entries entries, idx column) noexcept nogil:
+    while s.lookahead[column] < entries.count:
+        s.lookahead[column] += 1
+        if s.column_of_row[entries.index[s.lookahead[column] - 1]] == NONE:
+            return entries.index[s.lookahead[column] - 1]
+    return NONE
+
+
+cdef bint augment(Search* s, const Matrix* matrix, idx root, idx phase) noexcept nogil:
+    """Pothen and Fan's search: paths of one phase share their marks, and phases alternate their direction."""
+    cdef idx depth = 0, column, row, k
+    cdef Entries entries
+    s.path[0], s.cursor[root] = root, 0
+    while depth >= 0:
+        column = s.path[depth]
+        entries = matrix_column(matrix, column)
+        row = unmatched_row(s, entries, column)
+        if row != NONE:
+            for depth in range(depth, -1, -1):
+                column = s.path[depth]
+                s.column_of_row[row] = column
+                row, s.row_of_column[column] = s.row_of_column[column], row
+            return True
+        if s.cursor[column] == entries.count:
+            depth -= 1
+            continue
+        k = s.cursor[column] if phase % 2 else entries.count - 1 - s.cursor[column]
+        s.cursor[column] += 1
+        column = s.column_of_row[entries.index[k]]
+        if s.visit[column] != phase:
+            depth += 1
+            s.path[depth], s.visit[column], s.cursor[column] = column, phase, 0
+    return False
+
+
+cdef bint match(Search* s, const Matrix* matrix) noexcept nogil:
+    cdef idx column, phase = 0, matched = 0, before = -1
+    while before < matched < matrix.columns:
+        before = matched
+        phase += 1
+        for column in range(matrix.columns):
+            if s.row_of_column[column] == NONE:
+                matched += augment(s, matrix, column, phase)
+    return matched == matrix.columns
+
+
+cdef idx place_block(Search* s, BlockOrder* order, idx root, idx waiting, idx placed) noexcept nogil:
+    """Return the block's size."""
+    cdef idx column = NONE, size = 0
+    while column != root:
+        column = s.waiting[waiting - 1 - size]
+        order.column[placed + size], order.row[placed + size] = column, s.row_of_column[column]
+        order.block[placed + size] = placed
+        s.visit[column] = PLACED
+        size += 1
+    order.blocks += 1
+    return size
+
+
+cdef void find_components(Search* s, const Matrix* matrix, BlockOrder* order) noexcept nogil:
+    """Tarjan's method. A component is closed after all that it points to, so the form is upper triangular."""
+    cdef idx* low = s.lookahead
+    cdef idx root, column, other, depth, size, clock = 0, waiting = 0, placed = 0
+    memset(s.visit, 0, matrix.columns * sizeof(idx))
+    for root in range(matrix.columns):
+        s.path[0], depth = root, (-1 if s.visit[root] else 0)
+        while depth >= 0:
+            column = s.path[depth]
+            if not s.visit[column]:
+                clock += 1
+                s.visit[column], low[column], s.cursor[column], s.waiting[waiting] = clock, clock, 0, column
+                waiting += 1
+            if s.cursor[column] < matrix_column(matrix, column).count:
+                other = s.column_of_row[matrix_column(matrix, column).index[s.cursor[column]]]
+                s.cursor[column] += 1
+                if s.visit[other]:
+                    low[column] = min(low[column], s.visit[other])
+                else:
+                    depth += 1
+                    s.path[depth] = other
+                continue
+            depth -= 1
+            if low[column] == s.visit[column]:
+                size = place_block(s, order, column, waiting, placed)
+                waiting, placed = waiting - size, placed + size
+            else:
+                low[s.path[depth]] = min(low[s.path[depth]], low[column])
+
+
+cdef Status find_block_order(const Matrix* matrix, BlockOrder* order) noexcept nogil:
+    cdef size_t n = matrix.columns
+    cdef idx* storage = NULL
+    if reserve(&storage, 7 * n * sizeof(idx)):
+        return NO_MEMORY
+    cdef Search s = Search(
+        storage, storage + n, storage + 2 * n, storage + 3 * n, storage + 4 * n, storage + 5 * n, storage + 6 * n
+    )
+    memset(s.column_of_row, NONE, 2 * n * sizeof(idx))
+    memset(s.visit, 0, 2 * n * sizeof(idx))
+    order.blocks = 0
+    cdef bint complete = match(&s, matrix)
+    if complete:
+        find_components(&s, matrix, order)
+    release(&storage)
+    return OK if complete else SINGULAR

@@ -1,0 +1,159 @@
+# The engine owns the matrix and its factorization. Its calls stand in the modules above this one: refactor,
+# solves, checked_solves, updates and edits. Each checks its arguments, and after any status but OK the engine
+# still holds the same matrix and can solve with it.
+
+from .blocks cimport Blocks
+from .elimination cimport Elimination, Pivoting
+from .factors cimport Factors
+from .matrix cimport Matrix, matrix_column
+from .method cimport History, Method
+from .scaling cimport Rule
+from .sweeps cimport Sweeper
+from .types cimport BAD_INDEX, NO_BASIS, OK, Entries, Poll, Status, big, entries_of, idx
+from .vector cimport Vector
+from .work cimport Packed, Work
+
+# The C interface publishes these numbers.
+cdef enum MethodName:
+    FORREST_TOMLIN = 0
+    BARTELS_GOLUB = 1
+    PRODUCT_FORM = 2
+    SCHUR = 3
+
+cdef enum Cause:
+    REQUESTED
+    COST
+    COUNT
+    ACCURACY
+    CAPACITY
+    CAUSES  # their number, and "none"
+
+# The basis names a column of A by its number, and the slack e_i as FIRST_SLACK - i, whatever A's width is.
+cdef enum:
+    BY_VALUE = -1
+    FIRST_SLACK = -2
+    NOTHING = -1
+
+cdef struct Options:
+    MethodName method
+    bint givens
+    bint block_triangular
+    Pivoting pivoting
+    double threshold
+    bint repair
+    Rule scaling
+    big max_updates  # negative: by cost
+    bint auto_refactorize
+
+# What the last btran_unit and ftran_column leave for an update. Any change of the factors forgets it.
+cdef struct Memo:
+    idx position  # whose unit vector `row` stems from, or NOTHING
+    idx column  # of [A | I], whose `spike` and `solution` these are, or NOTHING
+    Packed row
+    Packed spike
+    Packed solution
+    double magnitude
+    bint has_pivot
+    double pivot  # as a whole solve gave it; the update compares it with row . spike
+
+cdef struct Counters:
+    big factorizations[<int>CAUSES]
+    big total_updates
+    big solves
+    big refinements
+    big input_entries  # this and the rest: of the last factorization
+    big fresh_entries
+    big reused_pivots
+    big factorization_work
+    double growth
+    double threshold
+    Pivoting pivoting
+
+cdef struct Repair:
+    idx position
+    idx row
+
+cdef struct Engine:
+    Options options
+    Matrix matrix  # B
+    Matrix pool  # A, if `has_pool`
+    bint has_pool
+    idx* basis
+    idx* position_of_column  # right for the basic columns of A; any number >= 0 for the others
+    Repair* repairs
+    idx repair_count
+    Factors factors
+    Blocks blocks
+    const Method* method
+    History* history
+    Sweeper sweeper
+    Work work
+    Memo memo
+    Elimination elimination
+    Vector scratch
+    Packed given[2]  # a column and a row of the caller's, made canonical
+    double* buffers  # of the checked solves
+    idx slots  # that factors, work vector and memo all have room for
+    big updates
+    int tightness  # steps of `tighten` that experience has asked for
+    int calm  # factorizations since the last one that accuracy caused
+    idx rank  # after SINGULAR
+    bint lenient  # accept every nonzero pivot, for a matrix that was accepted before
+    bint brief  # return DEFERRED rather than factorize
+    Poll poll
+    Counters counters
+
+cdef Options default_options() noexcept nogil
+cdef Status engine_new(Options options, Engine** engine) noexcept nogil
+cdef void engine_free(Engine* engine) noexcept nogil
+cdef Status engine_copy(const Engine* engine, Engine** twin) noexcept nogil
+cdef size_t engine_memory(Engine* engine) noexcept nogil
+cdef big engine_entries(const Engine* engine) noexcept nogil
+cdef Status engine_reserve_slots(Engine* engine, big slots, bint scaled) noexcept nogil
+cdef Status engine_take(Engine* engine, Entries entries, idx size, Packed* packed) noexcept nogil
+
+
+cdef inline idx order_of(const Engine* engine) noexcept nogil:
+    return engine.matrix.rows
+
+
+cdef inline void forget_solves(Engine* engine) noexcept nogil:
+    engine.memo.position = engine.memo.column = NOTHING
+    engine.memo.has_pivot = False
+
+
+cdef inline idx basis_code(const Engine* engine, idx column) noexcept nogil:
+    return column if column < engine.pool.columns else FIRST_SLACK - (column - engine.pool.columns)
+
+
+cdef inline idx basis_column(const Engine* engine, idx position) noexcept nogil:
+    """The position's column of [A | I], or BY_VALUE."""
+    cdef idx code = engine.basis[position]
+    return code if code >= BY_VALUE else engine.pool.columns + FIRST_SLACK - code
+
+
+cdef inline void set_basis_code(Engine* engine, idx position, idx code) noexcept nogil:
+    engine.basis[position] = code
+    if code >= 0 and engine.has_pool:
+        engine.position_of_column[code] = position
+
+
+# A column of [A | I]. A slack's entry is stored here, so `entries` lives only as long as this struct stays put.
+cdef struct PoolColumn:
+    Entries entries
+    idx row
+    double one
+
+
+cdef inline void find_column(const Engine* engine, idx column, PoolColumn* found) noexcept nogil:
+    if column < engine.pool.columns:
+        found.entries = matrix_column(&engine.pool, column)
+    else:
+        found.row, found.one = column - engine.pool.columns, 1
+        found.entries = entries_of(&found.row, &found.one, 1)
+
+
+cdef inline Status check_column(const Engine* engine, Py_ssize_t column) noexcept nogil:
+    if not engine.has_pool:
+        return NO_BASIS
+    return OK if 0 <= column < engine.pool.columns + engine.pool.rows else BAD_INDEX

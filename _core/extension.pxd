@@ -1,0 +1,5 @@
+from .pivots cimport Pivots
+
+
+cdef class Core(Pivots):
+    pass

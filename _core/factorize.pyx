@@ -1,0 +1,80 @@
+"""The course of an elimination: singletons, Markowitz steps, the dense tail, and the checks on the result."""
+
+from libc.float cimport DBL_MAX
+
+from .dense_tail cimport eliminate_tail, tail_is_due, write_tail_back
+from .elimination cimport PARTIAL, ROOK, Kernel, elimination_interrupted, elimination_reserve
+from .kernel cimport dense_column_count, kernel_eliminate, kernel_load, kernel_readmit
+from .markowitz cimport Candidate, search_pivot, suggested_pivot
+from .sensitivity cimport exclude_noise_pivots
+from .singletons cimport pivot_singletons
+from .types cimport INTERRUPTED, OK, OVERFLOWED, idx
+
+cdef double MOST_GROWTH = 1e4  # times eps, this is about the backward error of a solve
+cdef double TIGHT_THRESHOLD = 0.5
+
+
+cdef bint tighten(Rules* rules) noexcept nogil:
+    """Go to the next safer pivoting, if there is one."""
+    if rules.threshold < TIGHT_THRESHOLD:
+        rules.threshold = TIGHT_THRESHOLD
+    elif rules.pivoting == PARTIAL:
+        rules.pivoting = ROOK
+    else:
+        return False
+    return True
+
+
+cdef Status eliminate_kernel(Elimination* e) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef Status status = kernel_load(e)
+    cdef idx cursor = 0, readmit_at = dense_column_count(kernel)
+    cdef Candidate pivot
+    while kernel.columns_left and not status:
+        if kernel.postponed and (kernel.postponed == kernel.columns_left or kernel.rows_left <= readmit_at):
+            status = kernel_readmit(e)
+        elif tail_is_due(e):
+            status = eliminate_tail(e)
+        elif e.work >= e.next_poll and elimination_interrupted(e):
+            status = INTERRUPTED
+        else:
+            pivot.row = -1
+            if e.suggestions:
+                pivot = suggested_pivot(e, &cursor)
+            if pivot.row < 0:
+                pivot = search_pivot(e)
+            if pivot.row >= 0:
+                status = kernel_eliminate(e, pivot.row, pivot.column)
+    return status
+
+
+cdef Status eliminate_once(Elimination* e) noexcept nogil:
+    e.growth = 1
+    e.reused = e.tail.rank = e.kernel_input_entries = 0
+    cdef Status status = pivot_singletons(e)
+    if status or e.rank == min(e.matrix.rows, e.matrix.columns):
+        return status
+    return eliminate_kernel(e)
+
+
+cdef Status eliminate(
+    Elimination* elimination, const Matrix* matrix, Rules rules, const Suggestions* suggestions
+) noexcept nogil:
+    """Find pivots for as many columns of a flat matrix as its rank allows.
+
+    `elimination.rules` are the ones that were needed in the end.
+    """
+    cdef Elimination* e = elimination
+    e.matrix, e.rules, e.suggestions = matrix, rules, suggestions
+    cdef Status status = elimination_reserve(e)
+    while not status:
+        status = eliminate_once(e)
+        if status:
+            break
+        if e.growth > MOST_GROWTH and tighten(&e.rules):
+            e.suggestions = NULL
+        elif not e.growth <= DBL_MAX:
+            status = OVERFLOWED
+        elif not (rules.tolerance > 0 and exclude_noise_pivots(e)):
+            return OK if rules.keep_tail else write_tail_back(e)
+    return status

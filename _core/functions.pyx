@@ -1,0 +1,76 @@
+"""The core's services that need no Factorization: rank-revealing elimination, and scaling."""
+
+from libc.string cimport memset
+
+from .balance cimport Balance, balance_matrix, balance_release
+from .boundary cimport borrow_matrix, copy_out, poll_signals, raise_status
+from .elimination cimport ROOK, Elimination, Rules, elimination_release
+from .factorize cimport eliminate
+from .matrix cimport Compressed, Matrix, matrix_load, matrix_release
+from .memory cimport RELEASE, Visitor, visitor_for
+from .min_max cimport scale_by_rule
+from .scaling cimport AUTOMATIC, Plan, Rule, Scaling, plan_for, scaling_load, scaling_visit, shifts_to_factors
+from .types cimport Status
+
+import numpy as np
+
+cdef double REVEALING_THRESHOLD = 0.4  # rook pivoting reveals the rank only if its multipliers stay small
+
+
+def find_pivots(source, double tolerance):
+    """Return the rows and the columns of a largest nonsingular submatrix."""
+    cdef Compressed compressed = borrow_matrix(source)
+    cdef Rules rules = Rules(ROOK, REVEALING_THRESHOLD, tolerance, True, NULL)
+    rules.poll = poll_signals
+    cdef Matrix matrix
+    cdef Balance balance
+    cdef Elimination e
+    cdef Status status
+    memset(&matrix, 0, sizeof(matrix))
+    memset(&balance, 0, sizeof(balance))
+    memset(&e, 0, sizeof(e))
+    try:
+        with nogil:
+            status = (
+                matrix_load(&matrix, compressed)
+                or balance_matrix(&balance, &matrix, AUTOMATIC, poll_signals)
+                or eliminate(&e, &balance.scaled if balance.active else &matrix, rules, NULL)
+            )
+        if status:
+            raise_status(status, "A")
+        return copy_out(e.row_order, e.rank, np.int32), copy_out(e.column_order, e.rank, np.int32)
+    finally:
+        elimination_release(&e)
+        balance_release(&balance)
+        matrix_release(&matrix)
+
+
+def find_scales(
+    source, int rule, bint power_of_two, int first_side, sides, int max_steps, double tolerance, double target
+):
+    """Return the row factors, the column factors, and the logarithm of the spread after each step."""
+    cdef Compressed compressed = borrow_matrix(source)
+    cdef Plan plan = plan_for(<Rule>rule)
+    cdef Visitor visitor = visitor_for(RELEASE)
+    cdef Matrix matrix
+    cdef Scaling scaling
+    cdef Status status
+    plan.sides[0], plan.sides[1] = sides
+    plan.first_side, plan.max_steps, plan.tolerance, plan.target = first_side != 0, max_steps, tolerance, target
+    plan.poll = poll_signals
+    memset(&matrix, 0, sizeof(matrix))
+    memset(&scaling, 0, sizeof(scaling))
+    try:
+        with nogil:
+            status = matrix_load(&matrix, compressed) or scaling_load(&scaling, &matrix) or scale_by_rule(&scaling, plan)
+        if status:
+            raise_status(status, "A")
+        shifts_to_factors(&scaling, power_of_two)
+        return (
+            copy_out(scaling.shift[0], matrix.rows, np.float64),
+            copy_out(scaling.shift[1], matrix.columns, np.float64),
+            copy_out(scaling.history, scaling.steps, np.float64),
+        )
+    finally:
+        scaling_visit(&scaling, &visitor)
+        matrix_release(&matrix)

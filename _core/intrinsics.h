@@ -1,0 +1,46 @@
+/* What Cython cannot say: bit scans, and two doubles in one vector register. */
+#ifndef SPIKELU_INTRINSICS_H
+#define SPIKELU_INTRINSICS_H
+
+#include <math.h>
+#include <stdint.h>
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+static inline int lowest_bit(uint64_t bits) { unsigned long at; _BitScanForward64(&at, bits); return (int)at; }
+static inline int highest_bit(uint64_t bits) { unsigned long at; _BitScanReverse64(&at, bits); return (int)at; }
+#else
+static inline int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+static inline int highest_bit(uint64_t bits) { return 63 ^ __builtin_clzll(bits); }
+#endif
+
+/* `exceeds` and `chop` count NaN as large, so that an overflow is never dropped as noise. */
+#if (defined(__SSE2__) || defined(_M_X64)) && !defined(SPIKELU_PORTABLE)
+#include <emmintrin.h>
+typedef __m128d Pair;
+static inline Pair pair_of(double a, double b) { return _mm_set_pd(b, a); }
+static inline Pair pair_load(const double *at) { return _mm_loadu_pd(at); }
+static inline double pair_first(Pair p) { return _mm_cvtsd_f64(p); }
+static inline double pair_second(Pair p) { return _mm_cvtsd_f64(_mm_unpackhi_pd(p, p)); }
+static inline Pair pair_add(Pair p, Pair q) { return _mm_add_pd(p, q); }
+static inline Pair pair_subtract(Pair p, Pair q) { return _mm_sub_pd(p, q); }
+static inline Pair pair_multiply(Pair p, Pair q) { return _mm_mul_pd(p, q); }
+static inline Pair pair_large(Pair p, Pair limit) { return _mm_cmpnle_pd(_mm_andnot_pd(_mm_set1_pd(-0.0), p), limit); }
+static inline int pair_exceeds(Pair p, Pair limit) { return _mm_movemask_pd(pair_large(p, limit)) != 0; }
+static inline Pair pair_chop(Pair p, Pair limit) { return _mm_and_pd(p, pair_large(p, limit)); }
+static inline double chop(double x, double limit) { return _mm_cvtsd_f64(pair_chop(_mm_set1_pd(x), _mm_set1_pd(limit))); }
+#else
+typedef struct { double first, second; } Pair;
+static inline double chop(double x, double limit) { return fabs(x) <= limit ? 0.0 : x; }
+static inline Pair pair_of(double a, double b) { Pair p = {a, b}; return p; }
+static inline Pair pair_load(const double *at) { return pair_of(at[0], at[1]); }
+static inline double pair_first(Pair p) { return p.first; }
+static inline double pair_second(Pair p) { return p.second; }
+static inline Pair pair_add(Pair p, Pair q) { return pair_of(p.first + q.first, p.second + q.second); }
+static inline Pair pair_subtract(Pair p, Pair q) { return pair_of(p.first - q.first, p.second - q.second); }
+static inline Pair pair_multiply(Pair p, Pair q) { return pair_of(p.first * q.first, p.second * q.second); }
+static inline int pair_exceeds(Pair p, Pair limit) { return !(fabs(p.first) <= limit.first && fabs(p.second) <= limit.second); }
+static inline Pair pair_chop(Pair p, Pair limit) { return pair_of(chop(p.first, limit.first), chop(p.second, limit.second)); }
+#endif
+
+#endif

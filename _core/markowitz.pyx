@@ -1,0 +1,170 @@
+"""The choice of a pivot: least Markowitz cost among a few short lines, subject to the threshold test.
+
+A line that has no stable entry is parked outside the buckets until a step changes it, so that it is not read
+again and again.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from .area cimport Line
+from .buckets cimport buckets_first, buckets_move, buckets_remove
+from .elimination cimport (
+    ACTIVE,
+    COMPLETE,
+    ROOK,
+    UNPIVOTED,
+    Kernel,
+    active_count,
+    active_start,
+    negligible,
+)
+from .kernel cimport kernel_reject, largest_in_column, locate, purged_row
+
+cdef enum:
+    LINES_SEARCHED = 4
+
+
+cdef double largest_in_row(Elimination* e, idx row) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef Line* line
+    cdef double largest = kernel.row_largest[row]
+    cdef idx at, column
+    if largest < 0:
+        largest = 0
+        line = purged_row(kernel, row)
+        for at in range(line.start, line.start + line.count):
+            column = kernel.area.index[at]
+            if largest_in_column(kernel, column) > largest:
+                largest = max(largest, fabs(kernel.area.value[locate(kernel, row, column)]))
+                e.work += active_count(kernel, column)
+        kernel.row_largest[row] = largest
+    return largest
+
+
+cdef inline double least_pivot(Elimination* e, idx column) noexcept nogil:
+    """What the column, and under complete pivoting the matrix, asks of a pivot."""
+    cdef double largest = e.kernel.largest if e.rules.pivoting == COMPLETE else largest_in_column(&e.kernel, column)
+    return max(e.rules.threshold * largest, negligible(e, e.kernel.column[column].magnitude))
+
+
+cdef inline bint stable_in_row(Elimination* e, idx row, double size) noexcept nogil:
+    return e.rules.pivoting != ROOK or size >= e.rules.threshold * largest_in_row(e, row)
+
+
+cdef inline bint search_column(Elimination* e, idx column, idx count, Candidate* best) noexcept nogil:
+    """Offer the column's entries; return whether it may have a stable one."""
+    cdef Kernel* kernel = &e.kernel
+    cdef double largest = largest_in_column(kernel, column), least = least_pivot(e, column), size, cost
+    cdef idx start = active_start(kernel, column), at, row
+    cdef bint hopeful = False
+    for at in range(start, start + count):
+        row, size = kernel.area.index[at], fabs(kernel.area.value[at])
+        if size >= least:
+            cost = <double>(count - 1) * (kernel.row_count[row] - 1)
+            if cost > best.cost or (cost == best.cost and size <= best.share * largest):
+                hopeful = True
+            elif stable_in_row(e, row, size):
+                best[0] = Candidate(row, column, cost, size / largest)
+                hopeful = True
+    return hopeful
+
+
+cdef inline bint search_row(Elimination* e, idx row, idx count, Candidate* best) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef Line* line = purged_row(kernel, row)
+    cdef idx at, column
+    cdef double size, cost
+    cdef bint hopeful = False
+    for at in range(line.start, line.start + count):
+        column = kernel.area.index[at]
+        cost = <double>(count - 1) * (active_count(kernel, column) - 1)
+        if cost >= best.cost:
+            hopeful = True
+            continue
+        size = fabs(kernel.area.value[locate(kernel, row, column)])
+        if size >= least_pivot(e, column) and stable_in_row(e, row, size):
+            best[0] = Candidate(row, column, cost, size / largest_in_column(kernel, column))
+            hopeful = True
+    return hopeful
+
+
+cdef Candidate search_buckets(Elimination* e) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef Candidate best = Candidate(-1, -1, INFINITY, 0)
+    cdef idx count, line, following, searched = 0
+    for count in range(max(kernel.rows_left, kernel.columns_left) + 1):
+        line = buckets_first(&kernel.column_buckets, count)
+        while line < kernel.columns:
+            following = kernel.column_buckets.links[line].next
+            if not negligible(e, kernel.column[line].magnitude) < largest_in_column(kernel, line) < INFINITY:
+                kernel_reject(e, line)
+                return Candidate(-1, line, INFINITY, 0)  # the counts have changed
+            if search_column(e, line, count, &best):
+                searched += 1
+                if searched >= LINES_SEARCHED or best.cost <= <double>(count - 1) * (count - 1):
+                    return best
+            else:
+                buckets_remove(&kernel.column_buckets, line)
+            line = following
+        line = buckets_first(&kernel.row_buckets, count) if count else kernel.rows
+        while line < kernel.rows:
+            following = kernel.row_buckets.links[line].next
+            if search_row(e, line, count, &best):
+                searched += 1
+                if searched >= LINES_SEARCHED or best.cost <= <double>(count - 1) * count:
+                    return best
+            else:
+                buckets_remove(&kernel.row_buckets, line)
+            line = following
+    return best
+
+
+cdef Candidate largest_entry(Elimination* e) noexcept nogil:
+    """Unpark all lines, and return the largest active entry, which passes every threshold test."""
+    cdef Kernel* kernel = &e.kernel
+    cdef Candidate best = Candidate(-1, -1, 0, 1)
+    cdef idx column, row, at
+    cdef double largest = 0
+    for column in range(kernel.columns):
+        if kernel.column[column].state != ACTIVE:
+            continue
+        buckets_move(&kernel.column_buckets, column, active_count(kernel, column))
+        for at in range(active_start(kernel, column), active_start(kernel, column) + active_count(kernel, column)):
+            if fabs(kernel.area.value[at]) > largest:
+                largest, best.row, best.column = fabs(kernel.area.value[at]), kernel.area.index[at], column
+    for row in range(kernel.rows):
+        if e.row_step[kernel.original_row[row]] == UNPIVOTED:
+            buckets_move(&kernel.row_buckets, row, kernel.row_count[row])
+    kernel.largest = largest
+    e.work += 2 * kernel.active_entries + 10 * (kernel.rows + kernel.columns)
+    return best
+
+
+cdef Candidate search_pivot(Elimination* elimination) noexcept nogil:
+    """Return a pivot, or none if a column was rejected instead. At least one column must be active."""
+    cdef Candidate best = search_buckets(elimination)
+    return best if best.column >= 0 else largest_entry(elimination)
+
+
+cdef Candidate suggested_pivot(Elimination* elimination, idx* cursor) noexcept nogil:
+    """The next suggestion that is still stable, and not much costlier than it was."""
+    cdef Elimination* e = elimination
+    cdef Kernel* kernel = &e.kernel
+    cdef idx k, row, column, at
+    cdef double size, cost
+    while e.suggestions and cursor[0] < e.suggestions.count:
+        k = cursor[0]
+        cursor[0] += 1
+        row, column = e.suggestions.row[k], e.suggestions.column[k]
+        if e.row_step[row] != UNPIVOTED or e.column_step[column] != UNPIVOTED:
+            continue
+        row, column = e.kernel_row[row], e.kernel_column[column]
+        cost = <double>(active_count(kernel, column) - 1) * (kernel.row_count[row] - 1)
+        if kernel.column[column].state != ACTIVE or cost > 2 * e.suggestions.cost[k] + 8:
+            continue
+        for at in range(active_start(kernel, column), active_start(kernel, column) + active_count(kernel, column)):
+            size = fabs(kernel.area.value[at])
+            if kernel.area.index[at] == row and size >= least_pivot(e, column) and stable_in_row(e, row, size):
+                e.reused += 1
+                return Candidate(row, column, cost, 1)
+    return Candidate(-1, -1, INFINITY, 0)

@@ -1,0 +1,40 @@
+# Every allocation of the core. A block knows its size, so a struct only has to name its blocks to a Visitor
+# to be freed, copied or measured. No struct points into a block of another.
+
+from .types cimport Status
+
+cdef enum Action:
+    RELEASE
+    DUPLICATE  # replace each block by a copy of it; by NULL once a copy has failed
+    MEASURE
+
+cdef struct Visitor:
+    Action action
+    bint failed
+    size_t size
+
+# `block` is the address of a pointer that is NULL or was set by these functions. On failure it is unchanged.
+cdef Status reserve(void* block, size_t size) noexcept nogil
+cdef Status reserve_zeroed(void* block, size_t size) noexcept nogil
+cdef Status reserve_ahead(void* block, size_t size) noexcept nogil
+cdef void release(void* block) noexcept nogil
+cdef size_t size_of(const void* pointer) noexcept nogil
+cdef void visit(Visitor* visitor, void* block) noexcept nogil
+
+
+cdef inline Visitor visitor_for(Action action) noexcept nogil:
+    cdef Visitor visitor
+    visitor.action, visitor.failed, visitor.size = action, False, 0
+    return visitor
+
+
+# Hands out consecutive parts of one block. A first pass with a NULL base finds the size to reserve.
+cdef struct Carver:
+    char* base
+    size_t used
+
+
+cdef inline void* carve(Carver* carver, size_t size) noexcept nogil:
+    cdef size_t at = carver.used
+    carver.used += (size + 79) // 16 * 16  # the padding keeps equal-sized parts off the same cache sets
+    return carver.base + at if carver.base else NULL

@@ -1,0 +1,96 @@
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+from .types cimport NO_MEMORY, OK, big
+
+cdef enum:
+    HEADER = 16  # holds the size, and keeps the alignment that a Pair needs
+
+# Tests watch allocations, and make one fail. Unwatched, nothing is written here, so threads share nothing.
+cdef bint watched = False
+cdef big allocations = 0, blocks = 0, doomed = -1
+
+
+def watch_allocations(big fail_at=-1):
+    """Count from zero, and fail the allocation with that number."""
+    global watched, allocations, blocks, doomed
+    watched, allocations, blocks, doomed = True, 0, 0, fail_at
+
+
+def stop_watching():
+    """Return the allocations tried, and the blocks made less those freed."""
+    global watched
+    watched = False
+    return allocations, blocks
+
+
+cdef size_t size_of(const void* pointer) noexcept nogil:
+    return (<const size_t*>(<const char*>pointer - HEADER))[0] if pointer else 0
+
+
+cdef Status reserve(void* block, size_t size) noexcept nogil:
+    """Make the block at least `size` bytes long, keeping its content."""
+    global allocations, blocks
+    cdef char* old
+    memcpy(&old, block, sizeof(old))  # by bytes, as the pointer may be of any type
+    if old and size_of(old) >= size:
+        return OK
+    if watched:
+        allocations += 1
+        if allocations - 1 == doomed:
+            return NO_MEMORY
+    cdef char* grown = <char*>realloc(old - HEADER if old else NULL, size + HEADER)
+    if not grown:
+        return NO_MEMORY
+    if watched:
+        blocks += old == NULL
+    (<size_t*>grown)[0] = size
+    grown += HEADER
+    memcpy(block, &grown, sizeof(grown))
+    return OK
+
+
+cdef inline char* pointer_in(void* block) noexcept nogil:
+    cdef char* pointer
+    memcpy(&pointer, block, sizeof(pointer))
+    return pointer
+
+
+cdef Status reserve_zeroed(void* block, size_t size) noexcept nogil:
+    """As `reserve`; what is added is zero."""
+    cdef size_t before = size_of(pointer_in(block))
+    if reserve(block, size):
+        return NO_MEMORY
+    if size > before:
+        memset(pointer_in(block) + before, 0, size - before)
+    return OK
+
+
+cdef Status reserve_ahead(void* block, size_t size) noexcept nogil:
+    """As `reserve`, with spare room, for a block that grows in small steps."""
+    if pointer_in(block) and size_of(pointer_in(block)) >= size:
+        return OK
+    return reserve(block, size + size // 4 + 64)
+
+
+cdef void release(void* block) noexcept nogil:
+    global blocks
+    if pointer_in(block):
+        if watched:
+            blocks -= 1
+        free(pointer_in(block) - HEADER)
+        memset(block, 0, sizeof(char*))
+
+
+cdef void visit(Visitor* visitor, void* block) noexcept nogil:
+    cdef char* original = pointer_in(block)
+    if visitor.action == RELEASE:
+        release(block)
+    elif visitor.action == MEASURE:
+        visitor.size += size_of(original)
+    elif original:
+        memset(block, 0, sizeof(char*))
+        if visitor.failed or reserve(block, size_of(original)):
+            visitor.failed = True
+        else:
+            memcpy(pointer_in(block), original, size_of(original))

@@ -1,0 +1,5 @@
+from .handle cimport Handle
+
+
+cdef class Pivots(Handle):
+    pass

@@ -1,0 +1,4 @@
+from .method cimport Method
+
+
+cdef const Method* product_form() noexcept nogil

@@ -1,0 +1,95 @@
+from .area cimport area_entries
+from .boundary cimport copy_out, export_matrix, raise_status
+from .engine cimport ACCURACY, CAPACITY, COST, COUNT, REQUESTED, basis_column, engine_entries, engine_memory, order_of
+from .factors cimport L_COLUMNS, U_COLUMNS, Factors, triangle_of
+from .matrix_edits cimport matrix_flatten
+from .types cimport Entries, Status, big, idx
+
+import numpy as np
+
+cdef dict CAUSE_NAMES = {"requested": REQUESTED, "cost": COST, "count": COUNT, "accuracy": ACCURACY, "capacity": CAPACITY}
+
+
+cdef dict report_stats(Engine* engine):
+    causes = {name: engine.counters.factorizations[<int>cause] for name, cause in CAUSE_NAMES.items()}
+    return {
+        "factorizations": sum(causes.values()),
+        "causes": causes,
+        "updates": engine.counters.total_updates,
+        "solves": engine.counters.solves,
+        "refinements": engine.counters.refinements,
+        "entries_touched": engine.sweeper.touched,
+        "factorization_work": engine.counters.factorization_work,
+        "fill": max(engine_entries(engine), 1) / <double>max(engine.counters.input_entries, 1),
+        "pivot_growth": engine.counters.growth,
+        "largest_multiplier": engine.history.largest_multiplier,
+        "pivoting": ("partial", "rook", "complete")[<int>engine.counters.pivoting],
+        "pivot_threshold": engine.counters.threshold,
+        "reused_pivots": engine.counters.reused_pivots,
+        "dense_tail": engine.factors.order - engine.factors.tail_start,
+        "blocks": engine.blocks.order.blocks if engine.options.block_triangular else 1,
+        "scaled": engine.factors.scaled,
+        "memory": engine_memory(engine),
+    }
+
+
+cdef int restore_counters(Engine* engine, dict counters) except -1:
+    for name, cause in CAUSE_NAMES.items():
+        engine.counters.factorizations[<int>cause] = counters["causes"][name]
+    engine.counters.total_updates, engine.counters.solves = counters["updates"], counters["solves"]
+    engine.counters.refinements, engine.sweeper.touched = counters["refinements"], counters["entries_touched"]
+    return 0
+
+
+cdef object report_basis(const Engine* engine):
+    basis = np.empty(order_of(engine), np.intp)
+    cdef Py_ssize_t[::1] columns = basis
+    cdef idx position
+    for position in range(order_of(engine)):
+        columns[position] = basis_column(engine, position)
+    return basis
+
+
+cdef list report_repairs(const Engine* engine):
+    return [(engine.repairs[k].position, engine.repairs[k].row) for k in range(engine.repair_count)]
+
+
+cdef tuple report_matrix(Engine* engine):
+    cdef Status status = matrix_flatten(&engine.matrix)
+    if status:
+        raise_status(status, "the matrix")
+    return export_matrix(&engine.matrix)
+
+
+cdef tuple export_triangle(const Factors* factors, int file):
+    """(values, (rows, columns)), by slot."""
+    cdef big count = factors.base_entries[triangle_of(file)], at = 0
+    rows, columns, values = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
+    cdef idx[::1] row = rows, column = columns
+    cdef double[::1] value = values
+    cdef idx slot, k
+    cdef Entries line
+    for slot in range(factors.order):
+        line = area_entries(&factors.area, file, slot)
+        for k in range(line.count):
+            row[at], column[at], value[at] = line.index[k], slot, line.value[k]
+            at += 1
+    return values, (rows, columns)
+
+
+cdef dict report_factors(const Engine* engine):
+    """The parts of a plain, fresh factorization, or None if it is not one."""
+    cdef const Factors* factors = &engine.factors
+    cdef Py_ssize_t order = factors.order, tail = order - factors.tail_start
+    if engine.updates or factors.size > order or engine.options.block_triangular:
+        return None
+    return {
+        "lower": export_triangle(factors, L_COLUMNS),
+        "upper": export_triangle(factors, U_COLUMNS),
+        "tail": copy_out(factors.tail, tail * tail, np.float64).reshape(tail, tail).T,
+        "pivots": 1 / copy_out(factors.reciprocal, order, np.float64),
+        "rows": copy_out(factors.row_of_slot, order, np.int32),
+        "columns": copy_out(factors.position_of_slot, order, np.int32),
+        "row_scale": copy_out(factors.row_scale, order, np.float64) if factors.scaled else np.ones(order),
+        "column_scale": copy_out(factors.column_scale, order, np.float64) if factors.scaled else np.ones(order),
+    }

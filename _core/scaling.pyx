@@ -1,0 +1,144 @@
+"""The rules that scale all rows, or all columns, in one step."""
+
+from libc.math cimport INFINITY, exp2, fabs, floor, log2
+from libc.string cimport memset
+
+from .matrix cimport matrix_column, matrix_entries
+from .memory cimport reserve, reserve_ahead, visit
+from .types cimport INTERRUPTED, NO_MEMORY, OK, Entries
+
+cdef enum:
+    DEFAULT_STEPS = 20
+    LARGEST_SHIFT = 1020  # keeps each factor and its reciprocal finite
+
+
+cdef void scaling_visit(Scaling* scaling, Visitor* visitor) noexcept nogil:
+    cdef int side
+    for side in range(2):
+        visit(visitor, &scaling.line[side])
+        visit(visitor, &scaling.shift[side])
+    visit(visitor, &scaling.size)
+    visit(visitor, &scaling.low)
+    visit(visitor, &scaling.high)
+    visit(visitor, &scaling.history)
+
+
+cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil:
+    """Start from a flat matrix, with all factors 1."""
+    cdef size_t entries = matrix_entries(matrix), longest = max(matrix.rows, matrix.columns) * sizeof(double)
+    cdef idx column, k, at = 0
+    cdef int side
+    cdef Entries line
+    scaling.lines[ROW_SIDE], scaling.lines[COLUMN_SIDE] = matrix.rows, matrix.columns
+    scaling.entries, scaling.steps = <idx>entries, 0
+    for side in range(2):
+        if reserve(&scaling.line[side], entries * sizeof(idx)) or reserve(&scaling.shift[side], longest):
+            return NO_MEMORY
+        memset(scaling.shift[side], 0, longest)
+    if reserve(&scaling.size, entries * sizeof(double)):
+        return NO_MEMORY
+    if reserve(&scaling.low, longest) or reserve(&scaling.high, longest):
+        return NO_MEMORY
+    for column in range(matrix.columns):
+        line = matrix_column(matrix, column)
+        for k in range(line.count):
+            scaling.line[ROW_SIDE][at], scaling.line[COLUMN_SIDE][at] = line.index[k], column
+            scaling.size[at] = log2(fabs(line.value[k]))
+            at += 1
+    return OK
+
+
+cdef Status scaling_record(Scaling* scaling, double spread) noexcept nogil:
+    if reserve_ahead(&scaling.history, (<size_t>scaling.steps + 1) * sizeof(double)):
+        return NO_MEMORY
+    scaling.history[scaling.steps] = spread
+    scaling.steps += 1
+    return OK
+
+
+cdef double current_spread(const Scaling* scaling) noexcept nogil:
+    cdef double low = INFINITY, high = -INFINITY, size
+    cdef idx k
+    for k in range(scaling.entries):
+        size = scaled_size(scaling, k)
+        low, high = min(low, size), max(high, size)
+    return max(high - low, 0.0)
+
+
+cdef void find_centres(Scaling* scaling, int side, Rule rule) noexcept nogil:
+    """Leave in `low` the size that the rule divides each line by, or infinity for an empty line."""
+    cdef double* low = scaling.low
+    cdef double* high = scaling.high
+    cdef double size
+    cdef idx k, line
+    for line in range(scaling.lines[side]):
+        low[line], high[line] = (0 if rule == GEOMETRIC else INFINITY), (0 if rule == GEOMETRIC else -INFINITY)
+    for k in range(scaling.entries):
+        line, size = scaling.line[side][k], scaled_size(scaling, k)
+        if rule == GEOMETRIC:  # sum and count
+            low[line], high[line] = low[line] + size, high[line] + 1
+        else:
+            low[line], high[line] = min(low[line], size), max(high[line], size)
+    for line in range(scaling.lines[side]):
+        if rule == GEOMETRIC:
+            low[line] = low[line] / high[line] if high[line] else INFINITY
+        elif low[line] < INFINITY:
+            low[line] = high[line] if rule == EQUILIBRATE else (low[line] + high[line]) / 2
+
+
+cdef double scale_side(Scaling* scaling, int side, Rule rule) noexcept nogil:
+    """Return the largest change of a shift."""
+    cdef double* shift = scaling.shift[side]
+    cdef double change = 0, moved
+    cdef idx line
+    find_centres(scaling, side, rule)
+    for line in range(scaling.lines[side]):
+        if scaling.low[line] < INFINITY:
+            moved = min(max(shift[line] - scaling.low[line], -LARGEST_SHIFT), LARGEST_SHIFT)
+            change, shift[line] = max(change, fabs(moved - shift[line])), moved
+    return change
+
+
+cdef Status scale_by_sides(Scaling* scaling, Plan plan) noexcept nogil:
+    cdef int side = plan.first_side, sides = plan.sides[0] + plan.sides[1]
+    cdef idx step, steps = plan.max_steps if plan.max_steps >= 0 else DEFAULT_STEPS
+    cdef double change, spread
+    if sides < 2 or plan.rule == EQUILIBRATE:  # a further step would change nothing
+        steps = min(steps, sides)
+    for step in range(steps):
+        if not plan.sides[side]:
+            side = 1 - side
+        change = scale_side(scaling, side, plan.rule)
+        spread = current_spread(scaling)
+        if scaling_record(scaling, spread):
+            return NO_MEMORY
+        if spread <= plan.target > 0 or (step > 0 and change <= plan.tolerance):
+            break
+        if plan.poll and scaling.entries > 100000 and plan.poll():
+            return INTERRUPTED
+        side = 1 - side
+    return OK
+
+
+cdef double imbalance(Scaling* scaling) noexcept nogil:
+    """The logarithm of the spread of the lines' largest magnitudes."""
+    cdef double low = INFINITY, high = -INFINITY
+    cdef int side
+    cdef idx line
+    for side in range(2):
+        find_centres(scaling, side, EQUILIBRATE)
+        for line in range(scaling.lines[side]):
+            if scaling.low[line] < INFINITY:
+                low, high = min(low, scaling.low[line]), max(high, scaling.low[line])
+    return max(high - low, 0.0)
+
+
+cdef void shifts_to_factors(Scaling* scaling, bint power_of_two) noexcept nogil:
+    """The last step: `shift` holds the factors themselves afterwards."""
+    cdef int side
+    cdef idx line
+    cdef double shift
+    for side in range(2):
+        for line in range(scaling.lines[side]):
+            shift = min(max(scaling.shift[side][line], -LARGEST_SHIFT), LARGEST_SHIFT)
+            scaling.shift[side][line] = exp2(floor(shift + 0.5) if power_of_two else shift)

@@ -1,0 +1,4 @@
+from .method cimport Method
+
+
+cdef const Method* schur() noexcept nogil

@@ -1,0 +1,165 @@
+from .engine cimport NOTHING, PoolColumn, check_column, engine_take, find_column, order_of
+from .factors cimport L_COLUMNS, U_COLUMNS, Factors
+from .stages cimport (
+    Range,
+    backward_from_row,
+    backward_to_row,
+    emit,
+    forward_from_spike,
+    forward_to_spike,
+    load_positions,
+    load_rows,
+    noise_limit,
+    takes_pairs,
+)
+from .sweeps cimport PREDICTED, sweep
+from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, OK, Pair, entries_of, pair_first, pair_of, pair_second
+from .vector cimport vector_clear, vector_values
+from .work cimport packed_entries, work_pack, work_put
+
+
+cdef inline Entries as_entries(const Vector* vector) noexcept nogil:
+    return entries_of(vector.indices, vector_values(vector), vector.count)
+
+
+cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
+    if vector.size != order_of(engine):
+        return BAD_SIZE
+    cdef double limit = noise_limit(load_rows(engine, as_entries(vector), True, 1, 0))
+    forward_to_spike(engine, limit, PREDICTED)
+    forward_from_spike(engine, limit, PREDICTED)
+    emit(engine, vector, False)
+    return OK
+
+
+cdef Status engine_btran(Engine* engine, Vector* vector) noexcept nogil:
+    if vector.size != order_of(engine):
+        return BAD_SIZE
+    cdef double limit = noise_limit(load_positions(engine, as_entries(vector), True))
+    backward_to_row(engine, limit, PREDICTED)
+    backward_from_row(engine, limit, PREDICTED)
+    emit(engine, vector, True)
+    return OK
+
+
+cdef double remember_row(Engine* engine, idx slot) noexcept nogil:
+    """Carry the slot's unit vector through U^T, and return the noise limit."""
+    cdef double size = 1 / engine.factors.magnitude[slot], limit = noise_limit(Range(size, size))
+    work_put(&engine.work, slot, 1)
+    backward_to_row(engine, limit, PREDICTED)
+    work_pack(&engine.work, 1, &engine.memo.row)
+    return limit
+
+
+cdef void scale_work(Engine* engine, double factor) noexcept nogil:
+    cdef idx k
+    for k in range(engine.work.count):
+        engine.work.values[engine.work.slots[k]] *= factor
+
+
+cdef Status engine_btran_unit(Engine* engine, Py_ssize_t position, Vector* result) noexcept nogil:
+    if not 0 <= position < order_of(engine):
+        return BAD_INDEX
+    if result.size != order_of(engine):
+        return BAD_SIZE
+    cdef idx slot = engine.factors.slot_of_position[position], k
+    cdef double scale = engine.factors.column_scale[slot] if engine.factors.scaled else 1, pivot = 0
+    cdef PoolColumn column
+    backward_from_row(engine, remember_row(engine, slot), PREDICTED)
+    if engine.factors.scaled:
+        scale_work(engine, scale)
+    emit(engine, result, True)
+    engine.memo.position, engine.memo.has_pivot = <idx>position, engine.memo.column != NOTHING
+    if engine.memo.has_pivot:
+        find_column(engine, engine.memo.column, &column)
+        for k in range(column.entries.count):
+            pivot += vector_values(result)[column.entries.index[k]] * column.entries.value[k]
+        engine.memo.pivot = pivot / scale
+    return OK
+
+
+cdef inline void remember_pivot(Engine* engine, int width) noexcept nogil:
+    engine.memo.has_pivot = engine.memo.position != NOTHING
+    if engine.memo.has_pivot:
+        engine.memo.pivot = engine.work.values[<size_t>width * engine.factors.slot_of_position[engine.memo.position]]
+
+
+cdef void remember_loaded_column(Engine* engine, double limit, double magnitude) noexcept nogil:
+    forward_to_spike(engine, limit, PREDICTED)
+    work_pack(&engine.work, 1, &engine.memo.spike)
+    forward_from_spike(engine, limit, PREDICTED)
+    if engine.method.wants_solution:
+        work_pack(&engine.work, 1, &engine.memo.solution)
+    engine.memo.magnitude = magnitude
+    remember_pivot(engine, 1)
+
+
+cdef inline void emit_pair(Engine* engine, Vector* first, Vector* second) noexcept nogil:
+    cdef const Factors* factors = &engine.factors
+    cdef Pair* x = <Pair*>engine.work.values
+    cdef const idx* slots = engine.work.slots
+    cdef double* first_values = vector_values(first)
+    cdef double* second_values = vector_values(second)
+    cdef Py_ssize_t k, slot, target, first_count = 0, second_count = 0
+    cdef bint scaled = factors.scaled
+    cdef double a, b
+    vector_clear(first)
+    vector_clear(second)
+    for k in range(engine.work.count):
+        slot = slots[k]
+        target, a, b = factors.position_of_slot[slot], pair_first(x[slot]), pair_second(x[slot])
+        x[slot] = pair_of(0, 0)
+        if scaled:
+            a, b = a * factors.column_scale[slot], b * factors.column_scale[slot]
+        first_values[target], second_values[target] = a + 0.0, b + 0.0  # no -0 outside the lists
+        first.indices[first_count] = second.indices[second_count] = <idx>target
+        first_count += (target >= 0) & (a != 0)
+        second_count += (target >= 0) & (b != 0)
+    first.count, second.count, engine.work.count = <idx>first_count, <idx>second_count, 0
+    engine.counters.solves += 2
+
+
+cdef void ftran_pair(Engine* engine, Entries column, Vector* result, Vector* second) noexcept nogil:
+    """Both right-hand sides in one pass over the factors."""
+    cdef Range sizes = load_rows(engine, column, False, 2, 0)
+    cdef Pair limit = pair_of(noise_limit(sizes), noise_limit(load_rows(engine, as_entries(second), True, 2, 1)))
+    sweep(&engine.sweeper, &engine.factors, L_COLUMNS, &engine.work, limit, PREDICTED)
+    work_pack(&engine.work, 2, &engine.memo.spike)
+    sweep(&engine.sweeper, &engine.factors, U_COLUMNS, &engine.work, limit, PREDICTED)
+    engine.memo.magnitude = sizes.largest
+    remember_pivot(engine, 2)
+    emit_pair(engine, result, second)
+
+
+cdef Status ftran_entering(Engine* engine, Entries column, idx name, Vector* result, Vector* second) noexcept nogil:
+    cdef Range sizes
+    if result == second:
+        return BAD_ARGUMENT
+    if result.size != order_of(engine) or (second and second.size != result.size):
+        return BAD_SIZE
+    if second and takes_pairs(engine):
+        ftran_pair(engine, column, result, second)
+    else:
+        sizes = load_rows(engine, column, False, 1, 0)
+        remember_loaded_column(engine, noise_limit(sizes), sizes.largest)
+        emit(engine, result, False)
+        if second:
+            engine_ftran(engine, second)
+    engine.memo.column = name
+    return OK
+
+
+cdef Status engine_ftran_column(Engine* engine, Py_ssize_t column, Vector* result, Vector* second) noexcept nogil:
+    cdef PoolColumn found
+    cdef Status status = check_column(engine, column)
+    if status:
+        return status
+    find_column(engine, <idx>column, &found)
+    return ftran_entering(engine, found.entries, <idx>column, result, second)
+
+
+cdef Status engine_ftran_entries(Engine* engine, Entries column, Vector* result, Vector* second) noexcept nogil:
+    return (
+        engine_take(engine, column, order_of(engine), &engine.given[0])
+        or ftran_entering(engine, packed_entries(&engine.given[0]), NOTHING, result, second)
+    )

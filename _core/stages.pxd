@@ -1,0 +1,124 @@
+# The stages of a solve: into the work vector, the two halves of each direction, and out again.
+#
+# A load returns the limit below which values count as noise. It is relative to the smallest input, so that
+# no input is ever dropped on its own, and to the columns' magnitudes, so that their scale does not matter.
+
+from libc.float cimport DBL_MAX
+from libc.math cimport fabs
+
+from .blocks cimport blocks_solve
+from .engine cimport Engine
+from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factors
+from .method cimport Hook
+from .sweeps cimport Manner, sweep
+from .types cimport Entries, idx
+from .vector cimport Vector, vector_clear, vector_values
+from .work cimport Work
+
+
+cdef struct Range:
+    double smallest
+    double largest
+
+
+cdef inline double noise_limit(Range sizes) noexcept nogil:
+    return 1e-14 * sizes.smallest if sizes.smallest <= sizes.largest else 0
+
+
+cdef inline Range load_rows(Engine* engine, Entries entries, bint by_index, int width, int side) noexcept nogil:
+    """Add one of `width` right-hand sides. With `by_index`, the values are a dense array."""
+    cdef const Factors* factors = &engine.factors
+    cdef Work* work = &engine.work
+    cdef idx* listed = work.slots + work.count
+    cdef Range sizes = Range(DBL_MAX, 0)
+    cdef Py_ssize_t k, slot
+    cdef double value
+    for k in range(entries.count):
+        slot, value = factors.slot_of_row[entries.index[k]], entries.value[entries.index[k] if by_index else k]
+        if factors.scaled:
+            value *= factors.row_scale[slot]
+        work.values[slot * width + side], listed[k] = value, <idx>slot
+        sizes.smallest, sizes.largest = min(sizes.smallest, fabs(value)), max(sizes.largest, fabs(value))
+    work.count += entries.count
+    return sizes
+
+
+cdef inline Range load_positions(Engine* engine, Entries entries, bint by_index) noexcept nogil:
+    """The range returned is that of the values over their columns' magnitudes."""
+    cdef const Factors* factors = &engine.factors
+    cdef Work* work = &engine.work
+    cdef Range sizes = Range(DBL_MAX, 0)
+    cdef Py_ssize_t k, slot
+    cdef double value
+    for k in range(entries.count):
+        slot, value = factors.slot_of_position[entries.index[k]], entries.value[entries.index[k] if by_index else k]
+        if factors.scaled:
+            value *= factors.column_scale[slot]
+        work.values[slot], work.slots[k] = value, <idx>slot
+        value = fabs(value) / factors.magnitude[slot]
+        sizes.smallest, sizes.largest = min(sizes.smallest, value), max(sizes.largest, value)
+    work.count = entries.count
+    return sizes
+
+
+cdef inline void run_hook(Engine* engine, Hook hook, bint transposed) noexcept nogil:
+    if hook:
+        hook(engine.history, &engine.factors, &engine.work, transposed)
+        engine.sweeper.work += engine.history.work
+        engine.sweeper.overhead += engine.history.work
+        engine.history.work = 0
+
+
+cdef inline bint takes_pairs(const Engine* engine) noexcept nogil:
+    """Whether the two sweeps are the whole solve."""
+    return not (engine.method.after_lower or engine.method.before_upper or engine.method.after_upper)
+
+
+cdef inline void forward_to_spike(Engine* engine, double limit, Manner manner) noexcept nogil:
+    sweep(&engine.sweeper, &engine.factors, L_COLUMNS, &engine.work, limit, manner)
+    run_hook(engine, engine.method.after_lower, False)
+
+
+cdef inline void forward_from_spike(Engine* engine, double limit, Manner manner) noexcept nogil:
+    run_hook(engine, engine.method.before_upper, False)
+    sweep(&engine.sweeper, &engine.factors, U_COLUMNS, &engine.work, limit, manner)
+    if engine.options.block_triangular:
+        blocks_solve(&engine.blocks, &engine.sweeper, &engine.work, limit, False)
+    run_hook(engine, engine.method.after_upper, False)
+
+
+cdef inline void backward_to_row(Engine* engine, double limit, Manner manner) noexcept nogil:
+    run_hook(engine, engine.method.after_upper, True)
+    if engine.options.block_triangular:
+        blocks_solve(&engine.blocks, &engine.sweeper, &engine.work, limit, True)
+    sweep(&engine.sweeper, &engine.factors, U_ROWS, &engine.work, limit, manner)
+
+
+cdef inline void backward_from_row(Engine* engine, double limit, Manner manner) noexcept nogil:
+    run_hook(engine, engine.method.before_upper, True)
+    run_hook(engine, engine.method.after_lower, True)
+    sweep(&engine.sweeper, &engine.factors, L_ROWS, &engine.work, limit, manner)
+
+
+cdef inline void emit(Engine* engine, Vector* result, bint transposed) noexcept nogil:
+    """Move the work vector to the result. A hidden slot lands in the result's spare cell."""
+    cdef const Factors* factors = &engine.factors
+    cdef const idx* target_of = factors.row_of_slot if transposed else factors.position_of_slot
+    cdef const double* scale = factors.row_scale if transposed else factors.column_scale
+    cdef double* x = engine.work.values
+    cdef const idx* slots = engine.work.slots
+    cdef double* values = vector_values(result)
+    cdef idx* indices = result.indices
+    cdef Py_ssize_t k, slot, target, count = 0
+    cdef bint scaled = factors.scaled
+    cdef double value
+    vector_clear(result)
+    for k in range(engine.work.count):
+        slot = slots[k]
+        target, value, x[slot] = target_of[slot], x[slot], 0
+        if scaled:
+            value = value * scale[slot] + 0.0  # an underflow must not leave -0
+        values[target], indices[count] = value, <idx>target
+        count += (target >= 0) & (value != 0)
+    result.count, engine.work.count = <idx>count, 0
+    engine.counters.solves += 1

@@ -1,0 +1,117 @@
+"""Triangular solves with the dense tail, four columns at a time.
+
+BLAS would read the block once for each right-hand side, and could not skip zeros or retired slots.
+"""
+
+from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS
+from .types cimport pair_first, pair_of, pair_second
+
+
+cdef extern from "panels.h" nogil:
+    void panel_subtract(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
+    void panel_subtract_twice(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
+    void panel_subtract_transposed(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
+
+
+cdef inline big subtract_panel(
+    const double* panel, Py_ssize_t n, int rows, const double* x, double* y, int width
+) noexcept nogil:
+    cdef bint nonzero = False
+    cdef int side
+    for side in range(width):
+        nonzero |= x[side * n] != 0 or x[side * n + 1] != 0 or x[side * n + 2] != 0 or x[side * n + 3] != 0
+    if not nonzero:
+        return 0
+    if width == 1:
+        panel_subtract(rows, panel, n, x, y)
+    else:
+        panel_subtract_twice(rows, panel, n, x, y)
+    return 4 * rows
+
+
+cdef big solve_lower(const double* a, Py_ssize_t n, double* y, int width) noexcept nogil:
+    cdef Py_ssize_t first = 0, end, i, j, side
+    cdef big read = 0
+    while first < n:
+        end = min(first + 4, n)
+        for side in range(width):
+            for j in range(first, end):
+                for i in range(j + 1, end):
+                    y[side * n + i] -= a[j * n + i] * y[side * n + j]
+        if end < n:
+            read += subtract_panel(a + first * n + end, n, <int>(n - end), y + first, y + end, width)
+        first = end
+    return read
+
+
+cdef big solve_upper(const double* a, Py_ssize_t n, const double* reciprocal, double* y, int width) noexcept nogil:
+    cdef Py_ssize_t first, end = n, i, j, side
+    cdef big read = 0
+    while end > 0:
+        first = max(end - 4, 0)
+        for side in range(width):
+            for j in range(end - 1, first - 1, -1):
+                y[side * n + j] *= reciprocal[j]
+                for i in range(first, j):
+                    y[side * n + i] -= a[j * n + i] * y[side * n + j]
+        if first > 0:
+            read += subtract_panel(a + first * n, n, <int>first, y + first, y, width)
+        end = first
+    return read
+
+
+cdef big solve_upper_transposed(const double* a, Py_ssize_t n, const double* reciprocal, double* y) noexcept nogil:
+    cdef Py_ssize_t top = 0, first, end, i, j
+    while top < n and y[top] == 0:
+        top += 1
+    first, end = top, top + (n - top) % 4
+    while first < n:
+        if first > top:
+            panel_subtract_transposed(<int>(first - top), a + first * n + top, n, y + top, y + first)
+        for j in range(first, end):
+            for i in range(first, j):
+                y[j] -= a[j * n + i] * y[i]
+            y[j] *= reciprocal[j]
+        first, end = end, end + 4
+    return (n - top) * (n - top) // 2
+
+
+cdef big solve_lower_transposed(const double* a, Py_ssize_t n, double* y) noexcept nogil:
+    cdef Py_ssize_t bottom = n, first, end, i, j
+    while bottom > 0 and y[bottom - 1] == 0:
+        bottom -= 1
+    first, end = bottom - bottom % 4, bottom
+    while end > 0:
+        if end < bottom:
+            panel_subtract_transposed(<int>(bottom - end), a + first * n + end, n, y + end, y + first)
+        for j in range(end - 1, first - 1, -1):
+            for i in range(j + 1, end):
+                y[j] -= a[j * n + i] * y[i]
+        first, end = first - 4, first
+    return bottom * bottom // 2
+
+
+cdef big solve_tail(const Factors* factors, int file, Lane* x, double* buffer) noexcept nogil:
+    cdef Py_ssize_t n = factors.order - factors.tail_start, i
+    cdef const double* reciprocal = factors.reciprocal + factors.tail_start
+    cdef int width = sizeof(Lane) // sizeof(double)
+    cdef double* y = buffer
+    cdef big read
+    x += factors.tail_start
+    if Lane is double:
+        y = x
+    else:
+        for i in range(n):
+            y[i], y[n + i] = pair_first(x[i]), pair_second(x[i])
+    if file == L_COLUMNS:
+        read = solve_lower(factors.tail, n, y, width)
+    elif file == U_COLUMNS:
+        read = solve_upper(factors.tail, n, reciprocal, y, width)
+    elif file == L_ROWS:
+        read = solve_lower_transposed(factors.tail, n, y)
+    else:
+        read = solve_upper_transposed(factors.tail, n, reciprocal, y)
+    if Lane is not double:
+        for i in range(n):
+            x[i] = pair_of(y[i], y[n + i])
+    return read

@@ -1,0 +1,59 @@
+# Types, limits and status codes that every layer shares.
+
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+ctypedef int32_t idx
+ctypedef int64_t big
+ctypedef uint64_t bits
+
+cdef enum:
+    MAX_ORDER = 268435456  # 2^28: a line's number and its file's fit one index
+    MAX_ENTRIES = 2147483000  # positions in an area are 32-bit
+
+# The C interface publishes these numbers: append, never renumber.
+cdef enum Status:
+    OK = 0
+    SINGULAR = 1
+    NO_MEMORY = 2
+    BAD_INDEX = 3
+    NOT_FINITE = 4
+    BAD_SIZE = 5
+    BAD_ARGUMENT = 6
+    TOO_LARGE = 7
+    INTERRUPTED = 8
+    NO_BASIS = 9
+    OVERFLOWED = 10
+    INACCURATE = 11
+    DEFERRED = 100  # internal: a call that was to be brief needs a factorization, and has changed nothing
+
+# A borrowed sparse line.
+cdef struct Entries:
+    const idx* index
+    const double* value
+    idx count
+
+# Long loops call it now and then, and give up with INTERRUPTED if it returns true.
+ctypedef bint (*Poll)() noexcept nogil
+
+cdef extern from "intrinsics.h" nogil:
+    ctypedef struct Pair:
+        pass
+
+    int lowest_bit(bits word) noexcept
+    int highest_bit(bits word) noexcept
+    double chop(double x, double limit) noexcept
+    Pair pair_of(double a, double b) noexcept
+    Pair pair_load(const double* at) noexcept
+    double pair_first(Pair p) noexcept
+    double pair_second(Pair p) noexcept
+    Pair pair_add(Pair p, Pair q) noexcept
+    Pair pair_subtract(Pair p, Pair q) noexcept
+    Pair pair_multiply(Pair p, Pair q) noexcept
+    bint pair_exceeds(Pair p, Pair limit) noexcept
+    Pair pair_chop(Pair p, Pair limit) noexcept
+
+
+cdef inline Entries entries_of(const idx* index, const double* value, idx count) noexcept nogil:
+    cdef Entries entries
+    entries.index, entries.value, entries.count = index, value, count
+    return entries

@@ -1,0 +1,88 @@
+from libc.float cimport DBL_MAX
+from libc.math cimport fabs, signbit
+from libc.string cimport memset
+
+from .memory cimport reserve_ahead, reserve_zeroed, visit
+from .types cimport BAD_INDEX, BAD_SIZE, MAX_ORDER, NO_MEMORY, NOT_FINITE, OK, TOO_LARGE
+
+
+cdef void vector_visit(Vector* vector, Visitor* visitor) noexcept nogil:
+    visit(visitor, &vector.storage)
+    visit(visitor, &vector.indices)
+
+
+cdef Status vector_resize(Vector* vector, Py_ssize_t size) noexcept nogil:
+    """Make it the zero vector of that size."""
+    if size < 0:
+        return BAD_SIZE
+    if size > MAX_ORDER:
+        return TOO_LARGE
+    if reserve_ahead(&vector.indices, (size + 1) * sizeof(idx)):
+        return NO_MEMORY
+    if reserve_zeroed(&vector.storage, (size | 63) * sizeof(double) + sizeof(double)):
+        return NO_MEMORY
+    vector_clear(vector)
+    vector.size = <idx>size
+    return OK
+
+
+cdef void vector_clear(Vector* vector) noexcept nogil:
+    cdef double* values = vector_values(vector)
+    cdef idx k
+    if vector.count > vector.size // 4 + 8:
+        memset(values, 0, vector.size * sizeof(double))
+    else:
+        for k in range(vector.count):
+            values[vector.indices[k]] = 0
+    vector.count = 0
+
+
+cdef Status check_entries(Entries entries, idx size) noexcept nogil:
+    cdef idx k
+    if entries.count < 0:
+        return BAD_SIZE
+    for k in range(entries.count):
+        if not 0 <= entries.index[k] < size:
+            return BAD_INDEX
+        if not fabs(entries.value[k]) <= DBL_MAX:
+            return NOT_FINITE
+    return OK
+
+
+cdef Status vector_set(Vector* vector, Entries entries) noexcept nogil:
+    """Sum repeated indices and leave out zeros. Bad entries change nothing; a sum that overflows leaves zero."""
+    cdef Status status = check_entries(entries, vector.size)
+    cdef double* values = vector_values(vector)
+    cdef idx k, i, listed = 0
+    cdef double total
+    if status:
+        return status
+    vector_clear(vector)
+    for k in range(entries.count):
+        i = entries.index[k]
+        if values[i] == 0 and not signbit(values[i]):
+            vector.indices[listed] = i
+            listed += 1
+        total = values[i] + entries.value[k]
+        values[i] = total if total != 0 else -0.0  # the sign says "listed already"
+        if not fabs(total) <= DBL_MAX:
+            status = NOT_FINITE
+    for k in range(listed):
+        i = vector.indices[k]
+        if values[i] == 0 or status:
+            values[i] = 0
+        else:
+            vector.indices[vector.count] = i
+            vector.count += 1
+    return status
+
+
+cdef void vector_list_nonzeros(Vector* vector) noexcept nogil:
+    """Restore the list after the values were written directly."""
+    cdef double* values = vector_values(vector)
+    cdef idx i, count = 0
+    for i in range(vector.size):
+        values[i] += 0.0  # turns -0 into 0
+        vector.indices[count] = i
+        count += values[i] != 0
+    vector.count = count

@@ -1,0 +1,102 @@
+from .area cimport Line
+from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, lines_of
+from .lanes cimport chopped, clear, exceeds, minus, times
+from .types cimport bits, highest_bit, lowest_bit
+from .work cimport NO_SLOT_ABOVE, NO_SLOT_BELOW, Bitmap, bit, first_word, forget_word, last_word, mark, unmark
+
+
+cdef inline void scatter(
+    Lane* x, Lane factor, const idx* index, const double* value, Line line, const Bitmap* marks
+) noexcept nogil:
+    cdef Py_ssize_t at, target
+    for at in range(line.start, <Py_ssize_t>line.start + line.count):
+        target = index[at]
+        x[target] = minus(x[target], times(factor, value[at]))
+        mark(marks, target)
+
+
+cdef inline idx walk_file(
+    const Factors* factors, const int file, const int depth, Work* work, Lane limit, idx first, idx end, Effort* effort
+) noexcept nogil:
+    """Inlined for each file and depth, so that the tests on them cost nothing."""
+    cdef bint upwards = file == L_COLUMNS or file == U_ROWS
+    cdef Lane* x = <Lane*>work.values
+    cdef const Line* lines = lines_of(factors, file)
+    cdef const idx* index = factors.area.index
+    cdef const double* value = factors.area.value
+    cdef const double* reciprocal = factors.reciprocal
+    cdef idx* listed = work.slots + work.count
+    cdef Bitmap marks = work.marks
+    cdef Py_ssize_t word = first >> 6, slot
+    cdef bits pending
+    cdef big entries = 0
+    cdef Lane factor
+    marks.depth = depth
+    while True:
+        pending = marks.words[word]
+        if not pending:
+            forget_word(&marks, word)
+            word = first_word(&marks, word) if upwards else last_word(&marks, word)
+            if word < 0:
+                slot = NO_SLOT_ABOVE if upwards else NO_SLOT_BELOW
+                break
+            pending = marks.words[word]
+        slot = word * 64 + (lowest_bit(pending) if upwards else highest_bit(pending))
+        if slot >= end if upwards else slot < end:
+            break
+        marks.words[word] = pending & (pending - 1) if upwards else pending ^ bit(slot)
+        # The limit is in the units of the rows: before U's division going back, after it going forward.
+        factor = chopped(times(x[slot], reciprocal[slot]) if file == U_ROWS else x[slot], limit)
+        if not exceeds(factor, limit) or (file == U_COLUMNS and reciprocal[slot] == 0):
+            clear(&x[slot])
+            continue
+        if file == U_COLUMNS:
+            factor = times(factor, reciprocal[slot])
+        x[slot], listed[0] = factor, <idx>slot
+        listed += 1
+        entries += lines[slot].count
+        scatter(x, factor, index, value, lines[slot], &marks)
+    effort.slots += listed - work.slots - work.count
+    effort.entries += entries
+    work.count = <idx>(listed - work.slots)
+    return <idx>slot
+
+
+cdef inline idx walk_at_depth(
+    const Factors* factors, const int file, Work* work, Lane limit, idx first, idx end, Effort* effort
+) noexcept nogil:
+    if work.marks.depth == 1:
+        return walk_file(factors, file, 1, work, limit, first, end, effort)
+    if work.marks.depth == 2:
+        return walk_file(factors, file, 2, work, limit, first, end, effort)
+    return walk_file(factors, file, 3, work, limit, first, end, effort)
+
+
+cdef idx walk(
+    const Factors* factors, int file, Work* work, Lane limit, idx first, idx end, Effort* effort
+) noexcept nogil:
+    if file == L_COLUMNS:
+        return walk_at_depth(factors, L_COLUMNS, work, limit, first, end, effort)
+    if file == L_ROWS:
+        return walk_at_depth(factors, L_ROWS, work, limit, first, end, effort)
+    if file == U_COLUMNS:
+        return walk_at_depth(factors, U_COLUMNS, work, limit, first, end, effort)
+    return walk_at_depth(factors, U_ROWS, work, limit, first, end, effort)
+
+
+cdef void scatter_tail(const Factors* factors, int file, Work* work, Lane limit, Effort* effort) noexcept nogil:
+    """Pass on the tail's values, which the dense solve has made final."""
+    cdef Lane* x = <Lane*>work.values
+    cdef const Line* lines = lines_of(factors, file)
+    cdef Bitmap marks = work.marks
+    cdef Lane own_limit
+    cdef idx slot
+    for slot in range(factors.tail_start, factors.order):
+        unmark(&marks, slot)
+        own_limit = times(limit, abs(factors.reciprocal[slot])) if file == U_COLUMNS else limit
+        x[slot] = chopped(x[slot], own_limit)
+        if exceeds(x[slot], own_limit):
+            work.slots[work.count] = slot
+            work.count += 1
+            effort.entries += lines[slot].count
+            scatter(x, x[slot], factors.area.index, factors.area.value, lines[slot], &marks)

@@ -1,0 +1,86 @@
+from .memory cimport reserve, reserve_zeroed, visit
+from .types cimport NO_MEMORY, OK
+
+cdef enum:
+    WIDEST_TOP = 48  # words; a wider top level gets another above it
+
+
+cdef void work_visit(Work* work, Visitor* visitor) noexcept nogil:
+    visit(visitor, &work.values)
+    visit(visitor, &work.slots)
+    visit(visitor, &work.marks.words)
+    visit(visitor, &work.marks.groups)
+    visit(visitor, &work.marks.regions)
+
+
+cdef Status work_reserve(Work* work, idx capacity) noexcept nogil:
+    """Make room for `capacity` slots in a work vector at rest."""
+    cdef size_t slots = max(capacity, work.capacity), words = (slots >> 6) + 1
+    if (
+        reserve_zeroed(&work.values, 2 * slots * sizeof(double))
+        or reserve(&work.slots, (2 * slots + 1) * sizeof(idx))
+        or reserve_zeroed(&work.marks.words, words * sizeof(bits))
+        or reserve_zeroed(&work.marks.groups, ((words >> 6) + 1) * sizeof(bits))
+        or reserve_zeroed(&work.marks.regions, ((words >> 12) + 1) * sizeof(bits))
+    ):
+        return NO_MEMORY
+    work.capacity, work.marks.depth = <idx>slots, 1
+    while words > WIDEST_TOP and work.marks.depth < 3:
+        words = (words >> 6) + 1
+        work.marks.depth += 1
+    work.marks.top_size = <idx>words
+    return OK
+
+
+cdef void work_mark_list(Work* work) noexcept nogil:
+    cdef Bitmap marks = work.marks
+    cdef idx k
+    for k in range(work.count):
+        mark(&marks, work.slots[k])
+    work.count = 0
+
+
+cdef void work_list_marks(Work* work) noexcept nogil:
+    """Move the marked slots that hold a nonzero to the list, in ascending order."""
+    cdef Py_ssize_t word = first_word(&work.marks, 0), slot
+    cdef bits pending
+    while word >= 0:
+        pending, work.marks.words[word] = work.marks.words[word], 0
+        while pending:
+            slot = word * 64 + lowest_bit(pending)
+            pending &= pending - 1
+            work.slots[work.count] = <idx>slot
+            work.count += work.values[slot] != 0
+        forget_word(&work.marks, word)
+        word = first_word(&work.marks, word)
+
+
+cdef void work_pack(const Work* work, int width, Packed* packed) noexcept nogil:
+    """Copy out the nonzeros of the first of `width` right-hand sides."""
+    cdef Py_ssize_t k, slot, count = 0
+    cdef double value
+    for k in range(work.count):
+        slot = work.slots[k]
+        value = work.values[slot * width]
+        packed.index[count], packed.value[count] = <idx>slot, value
+        count += value != 0
+    packed.count = <idx>count
+
+
+cdef void work_clear(Work* work) noexcept nogil:
+    cdef idx k
+    for k in range(work.count):
+        work.values[work.slots[k]] = 0
+    work.count = 0
+
+
+cdef void packed_visit(Packed* packed, Visitor* visitor) noexcept nogil:
+    visit(visitor, &packed.index)
+    visit(visitor, &packed.value)
+
+
+cdef Status packed_reserve(Packed* packed, size_t capacity) noexcept nogil:
+    # One spare cell takes the stores of branch-free filters.
+    if reserve(&packed.index, (capacity + 1) * sizeof(idx)):
+        return NO_MEMORY
+    return reserve(&packed.value, (capacity + 1) * sizeof(double))

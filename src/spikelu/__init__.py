@@ -1,0 +1,23 @@
+"""A sparse LU factorization that stays up to date while its matrix changes."""
+
+from ._core.sparse_vector import SparseVector
+from ._errors import SingularMatrixError
+from ._factorization import Factorization, factorize
+from ._rank import independent_columns, independent_rows, max_volume, null_space
+from ._scaling import ScaledMatrix, scale, spread
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Factorization",
+    "ScaledMatrix",
+    "SingularMatrixError",
+    "SparseVector",
+    "factorize",
+    "independent_columns",
+    "independent_rows",
+    "max_volume",
+    "null_space",
+    "scale",
+    "spread",
+]

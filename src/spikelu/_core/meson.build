@@ -1,0 +1,54 @@
+# The sources live in /_core. They are copied here, so that Cython finds them as the package spikelu._core.
+sources = meson.project_source_root() / '_core'
+
+# From the bottom layer up.
+modules = [
+  'memory', 'area', 'work', 'vector', 'matrix', 'matrix_edits',
+  'factors',
+  'scaling', 'min_max', 'balance',
+  'elimination', 'singletons', 'kernel', 'markowitz', 'dense_tail', 'sensitivity', 'factorize', 'assemble',
+  'walk', 'schedule', 'tail_solve', 'sweeps',
+  'block_order', 'blocks',
+  'forrest_tomlin', 'bartels_golub', 'product_form', 'schur',
+  'engine', 'refactor', 'loading', 'solves', 'checked_solves', 'updates', 'edits', 'pool_edits', 'invariants',
+  'boundary', 'sparse_vector', 'calls', 'handle', 'pivots', 'reports', 'extension', 'functions',
+]
+inline_only = ['types', 'lanes', 'buckets', 'method', 'stages']
+
+declarations = [fs.copyfile('__init__.py'), package_marker]
+foreach name : modules + inline_only
+  if fs.exists(sources / name + '.pxd')
+    declarations += fs.copyfile(sources / name + '.pxd')
+  endif
+endforeach
+
+directives = 'language_level=3,cdivision=True,wraparound=False,initializedcheck=False,binding=False,auto_pickle=False'
+directives += ',cpow=True,boundscheck=' + (get_option('checked') ? 'True' : 'False')
+
+compiler = meson.get_compiler('c')
+libm = compiler.find_library('m', required: false)
+c_args = compiler.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math', '-fno-plt')
+c_args += get_option('portable') ? ['-DSPIKELU_PORTABLE'] : []
+if compiler.get_argument_syntax() == 'gcc' and get_option('optimization') != '0'
+  # Kernels are specialized by inlining with constant arguments, which a compiler's size limits would undo.
+  c_args += '-DCYTHON_INLINE=inline __attribute__((always_inline))'
+endif
+
+foreach name : modules
+  generated = custom_target(
+    name + '.c',
+    input: fs.copyfile(sources / name + '.pyx'),
+    output: name + '.c',
+    depfile: name + '.c.dep',
+    depends: declarations,
+    command: [meson.get_compiler('cython').cmd_array(), '-M', '--fast-fail', '-X', directives, '@INPUT@', '-o', '@OUTPUT@'],
+  )
+  python.extension_module(
+    name, generated,
+    c_args: c_args,
+    include_directories: include_directories('../../../_core'),
+    dependencies: libm,
+    subdir: 'spikelu/_core',
+    install: true,
+  )
+endforeach

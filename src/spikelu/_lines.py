@@ -1,0 +1,48 @@
+"""One row or column, in any form, as private (indices, values)."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+
+from ._arrays import Floats, Indices, as_array, as_floats, as_indices
+from ._matrices import as_column_matrix, as_columns
+
+Line: TypeAlias = tuple[Indices, Floats]
+
+EMPTY: Line = (np.empty(0, np.int32), np.empty(0))
+
+
+def as_pair(indices: Any, values: Any, name: str) -> Line:
+    indices, values = as_indices(indices, f"the indices of {name}"), as_floats(values, name)
+    if indices.shape != values.shape:
+        raise ValueError(f"{name} has {len(indices)} indices, but values of shape {values.shape}")
+    return indices, values
+
+
+def _check_shape(shape: tuple[int, ...], size: int, name: str) -> None:
+    if shape not in ((size,), (size, 1), (1, size)):
+        raise ValueError(f"{name} must be a vector of length {size}, but has shape {shape}")
+
+
+def as_line(line: Any, size: int, name: str) -> Line:
+    """The core checks the range of the indices, and that the values are finite."""
+    if isinstance(line, tuple) and len(line) == 2 and not np.isscalar(line[0]):
+        return as_pair(*line, name)
+    if sp.issparse(line):
+        _check_shape(line.shape, size, name)
+        if line.shape == (1, size) and size != 1:
+            arrays = as_columns(line, name)
+            if arrays.indices.any():
+                raise IndexError(f"{name} has an index out of range")
+            return np.repeat(np.arange(size, dtype=np.int32), np.diff(arrays.indptr)), arrays.data
+        arrays = as_columns(as_column_matrix(line) if len(line.shape) == 1 else line, name)
+        return arrays.indices, arrays.data
+    if hasattr(line, "array") and hasattr(line, "nnz"):  # a SparseVector, whose type stands above this module
+        _check_shape(line.array.shape, size, name)
+        indices = line.indices
+        return indices, line.array[indices]
+    dense = as_array(line, name)
+    _check_shape(dense.shape, size, name)
+    indices = np.flatnonzero(dense)
+    return indices.astype(np.int32), as_floats(dense.ravel()[indices], name)

@@ -1,0 +1,82 @@
+"""The options of `factorize`, between their public names and the core's numbers."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ._arrays import as_count
+
+# Each in the order of the core's enumeration.
+METHODS = ("forrest-tomlin", "bartels-golub", "product-form", "schur")
+SCHUR_UPDATES = ("bartels-golub", "givens")
+PIVOTINGS = ("partial", "rook", "complete")
+SINGULAR_RULES = ("raise", "repair")
+SCALINGS = ("auto", None, "geometric", "extremes", "min-max", "equilibrate")
+
+
+def choice(value: object, choices: Sequence[str | None], name: str) -> int:
+    if (value is not None and not isinstance(value, str)) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return choices.index(value)
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, int | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def number(value: object, name: str) -> float:
+    if not isinstance(value, float | Real):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    return float(value)
+
+
+def update_limit(max_updates: int | None) -> int:
+    return -1 if max_updates is None else as_count(max_updates, "max_updates")
+
+
+def encode(
+    *,
+    method: str,
+    schur_update: str,
+    block_triangular: bool,
+    pivoting: str,
+    pivot_threshold: float,
+    singular: str,
+    scaling: str | None,
+    max_updates: int | None,
+    auto_refactorize: bool,
+) -> dict[str, Any]:
+    options = {
+        "method": choice(method, METHODS, "method"),
+        "givens": choice(schur_update, SCHUR_UPDATES, "schur_update"),
+        "block_triangular": flag(block_triangular, "block_triangular"),
+        "pivoting": choice(pivoting, PIVOTINGS, "pivoting"),
+        "threshold": number(pivot_threshold, "pivot_threshold"),
+        "repair": choice(singular, SINGULAR_RULES, "singular"),
+        "scaling": choice(scaling, SCALINGS, "scaling"),
+        "max_updates": update_limit(max_updates),
+        "auto_refactorize": flag(auto_refactorize, "auto_refactorize"),
+    }
+    if not 0 < options["threshold"] <= 1:
+        raise ValueError(f"pivot_threshold must be above 0 and at most 1, not {pivot_threshold}")
+    if block_triangular and method not in ("schur", "product-form"):
+        raise ValueError(f"block_triangular needs method 'schur' or 'product-form', as {method!r} changes U")
+    return options
+
+
+def decode(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "method": METHODS[options["method"]],
+        "schur_update": SCHUR_UPDATES[options["givens"]],
+        "block_triangular": options["block_triangular"],
+        "pivoting": PIVOTINGS[options["pivoting"]],
+        "pivot_threshold": options["threshold"],
+        "singular": SINGULAR_RULES[options["repair"]],
+        "scaling": SCALINGS[options["scaling"]],
+        "max_updates": None if options["max_updates"] < 0 else options["max_updates"],
+        "auto_refactorize": options["auto_refactorize"],
+    }

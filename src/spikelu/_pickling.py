@@ -1,0 +1,79 @@
+"""The stored form of a factorization.
+
+Version 1 holds the matrices, the basis, the options and the counters, as plain Python values and little-endian
+bytes, with a checksum. It holds no factors: they are computed on loading, so their layout is free to change.
+"""
+
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+
+from . import _options
+from ._core.extension import Core
+from ._diagnostics import load_accepted
+
+VERSION = 1
+COUNTERS = ("causes", "updates", "solves", "refinements", "entries_touched")
+ARRAY_TYPES = ("<i4", "<i4", "<f8")  # indptr, indices, data
+
+
+def _checksum(state: dict[str, Any]) -> int:
+    content = {key: value for key, value in state.items() if key != "checksum"}
+    return zlib.crc32(json.dumps(content, sort_keys=True, default=zlib.crc32).encode())
+
+
+def _pack(matrix: Any) -> list[Any] | None:
+    if matrix is None:
+        return None
+    return [*matrix[:2], *(array.astype(kind).tobytes() for array, kind in zip(matrix[2:], ARRAY_TYPES, strict=True))]
+
+
+def _native(raw: bytes, kind: str) -> Any:
+    return np.frombuffer(raw, kind).astype(np.dtype(kind).newbyteorder("="))
+
+
+def _unpack(packed: list[Any] | None) -> tuple[Any, ...] | None:
+    if packed is None:
+        return None
+    return (*packed[:2], *(_native(raw, kind) for raw, kind in zip(packed[2:], ARRAY_TYPES, strict=True)))
+
+
+def save(core: Core) -> dict[str, Any]:
+    options, matrix, pool, basis, repairs, stats = core._read("options", "matrix", "pool", "basis", "repairs", "stats")
+    state = {
+        "version": VERSION,
+        "options": _options.decode(options),
+        "matrix": _pack(matrix),
+        "pool": _pack(pool),
+        "basis": basis.astype("<i4").tobytes(),
+        "repairs": repairs,
+        "counters": {name: stats[name] for name in COUNTERS},
+    }
+    return state | {"checksum": _checksum(state)}
+
+
+def restore(core: Core, state: Any) -> None:
+    version = state.get("version") if isinstance(state, dict) else None
+    if isinstance(version, int) and version > VERSION:
+        raise ValueError(
+            f"the pickled factorization has format version {version}, "
+            f"and this spikelu reads up to version {VERSION}; install a newer spikelu"
+        )
+    if not isinstance(version, int) or version < 1:
+        raise ValueError("the pickled factorization is damaged: it has no valid format version")
+    try:
+        if state["checksum"] != _checksum(state):
+            raise ValueError("its checksum does not match")
+        options = _options.encode(**state["options"])
+        saved = {
+            "pool": _unpack(state["pool"]),
+            "basis": _native(state["basis"], "<i4"),
+            "repair": options["repair"],
+            "repairs": state["repairs"],
+            "counters": state["counters"],
+        }
+        load_accepted(core, options, _unpack(state["matrix"]), saved)
+    except (ValueError, TypeError, LookupError, OverflowError) as error:
+        raise ValueError(f"the pickled factorization is damaged: {error}") from error

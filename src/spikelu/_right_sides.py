@@ -1,0 +1,49 @@
+"""Solves for right-hand sides of every shape, layout and kind."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from ._arrays import as_array, as_count
+from ._core.extension import Core
+from ._matrices import as_column_matrix, as_columns
+
+NAME = "the right-hand side"
+
+
+def solve_any(core: Core, b: Any, transposed: bool, refine: int) -> Any:
+    refine = as_count(refine, "refine")
+    sparse = type(b) is not np.ndarray and sp.issparse(b)
+    if not sparse:
+        b = as_array(b, NAME)
+    order = core.shape[0]
+    if len(b.shape) not in (1, 2) or b.shape[0] != order:
+        raise ValueError(f"{NAME} must have shape ({order},) or ({order}, k), not {b.shape}")
+    solve = _solve_sparse if sparse else _solve_dense
+    if b.dtype.kind == "c":
+        return solve(core, b.real, transposed, refine) + 1j * solve(core, b.imag, transposed, refine)
+    return solve(core, b, transposed, refine)
+
+
+def _solve_dense(core: Core, b: Any, transposed: bool, refine: int) -> Any:
+    rows = np.require(b.T, np.float64, "CA") if b.dtype != np.float64 or not b.T.flags.carray else b.T
+    x = np.empty(rows.shape)
+    if b.ndim == 1:
+        core._solve(rows[None], x[None], transposed, refine)
+    else:
+        core._solve(rows, x, transposed, refine)
+    return x.T
+
+
+def _solve_sparse(core: Core, b: Any, transposed: bool, refine: int) -> Any:
+    is_vector = len(b.shape) == 1
+    data, indices, indptr = core._solve_sparse(
+        as_columns(as_column_matrix(b) if is_vector else b, NAME), transposed, refine
+    )
+    if is_vector:
+        order = np.argsort(indices)
+        return sp.coo_array((data[order], (indices[order],)), shape=b.shape)
+    x = (sp.csc_matrix if sp.isspmatrix(b) else sp.csc_array)((data, indices, indptr), shape=b.shape)
+    x.sort_indices()
+    return x

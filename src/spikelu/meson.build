@@ -1,0 +1,2 @@
+package_marker = fs.copyfile('__init__.py')
+subdir('_core')
