@@ -1,8 +1,26 @@
 """Linear programs, read from files or made from arrays, and solved on spikelu's public interface."""
 
+from ._fractional import FractionalProblem, solve_fractional
 from ._problem import Problem
 from ._read import read
 from ._result import Iteration, Result
+from ._scaling import ScaledProblem, scale
+from ._solve import RelaxationWarning, solve
+from ._tableau import Tableau
 from ._text import ReadError, ReadWarning
 
-__all__ = ["Iteration", "Problem", "ReadError", "ReadWarning", "Result", "read"]
+__all__ = [
+    "FractionalProblem",
+    "Iteration",
+    "Problem",
+    "ReadError",
+    "ReadWarning",
+    "RelaxationWarning",
+    "Result",
+    "ScaledProblem",
+    "Tableau",
+    "read",
+    "scale",
+    "solve",
+    "solve_fractional",
+]

@@ -148,8 +148,9 @@ class MpsModel:
         matrix = sp.csr_array((np.array(self._entry_values), (rows, columns)), shape=shape)
         if matrix.nnz < rows.size:  # readers disagree on whether to add, keep or replace, so none is guessed
             seen = set()
-            for row, column, self.line in zip(self._entry_rows, self._entry_columns, self._entry_lines, strict=True):
+            for row, column, line in zip(self._entry_rows, self._entry_columns, self._entry_lines, strict=True):
                 if (row, column) in seen:
+                    self.line = line
                     names = quoted(list(self.columns)[column]), quoted(list(self.rows)[row])
                     raise LineError("column {} has a second entry in row {}".format(*names))
                 seen.add((row, column))

@@ -43,17 +43,15 @@ def read(
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    if encoding is not None:
-        try:
-            "a".encode(encoding)
-        except LookupError:
-            raise ValueError(f"encoding {encoding!r} is not a known text encoding") from None
-    source = Source(os.fsdecode(path), encoding, max_bytes)
+    return read_source(Source(os.fsdecode(path), encoding, max_bytes), format)
+
+
+def read_source(source: Source, format: str) -> Problem:
     if format == "auto":
         format = _detect_format(source)
     problem, notes = read_tabular(source) if format == "tabular" else read_mps(source, format)
     for message in source.notes.messages() + notes.messages():
-        warnings.warn(message, ReadWarning, stacklevel=2)
+        warnings.warn(message, ReadWarning, stacklevel=3)
     return problem
 
 

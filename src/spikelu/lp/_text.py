@@ -74,6 +74,10 @@ class Source:
     """The text of a file, which can be walked more than once, even if it came through a pipe."""
 
     def __init__(self, path: str, encoding: str | None, max_bytes: int) -> None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"encoding {encoding!r} is not a known text encoding") from None
         self.path = path
         self.notes = Notes(path)
         with open(path, "rb") as file:

@@ -1,0 +1,131 @@
+"""Scaling of a whole linear or linear-fractional program, and the way back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+
+import spikelu
+
+from ._fractional import FractionalProblem
+from ._problem import INFINITE_BOUND, Floats, Problem, checked, finite_number
+from ._result import Result
+
+Program = TypeVar("Program", Problem, FractionalProblem)
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledProblem(Generic[Program]):
+    """An equivalent program in the variables ``rhs * x / column``, and the factors that made it.
+
+    Attributes
+    ----------
+    problem : Problem or FractionalProblem
+        Its matrix is ``diag(row) @ A @ diag(column)``.
+    row, column : ndarray
+    rhs : float
+        The factor on all bounds, and on the constants of the objective.
+    objective, denominator : float
+        The factors on the objective (the numerator of a ratio) and on the denominator.
+    history : sequence of float
+        The spread of the matrix after each step of the rule.
+    """
+
+    problem: Program
+    row: Floats = field(repr=False)
+    column: Floats = field(repr=False)
+    rhs: float
+    objective: float
+    denominator: float
+    history: Any = field(repr=False)
+
+    def unscale(self, result: Result) -> Result:
+        """Turn a result for the scaled program into one for the original."""
+        if result.x.shape != self.column.shape or result.duals.shape != self.row.shape:
+            raise ValueError("result does not have the shape of the scaled problem")
+        gain = self.objective * (self.rhs if isinstance(self.problem, Problem) else 1 / self.denominator)
+        ray_unit = self.row if result.status == "infeasible" else self.column
+        return replace(
+            result,
+            objective=result.objective / gain,
+            x=result.x * self.column / self.rhs,
+            duals=result.duals * self.row * (self.rhs / gain),
+            reduced_costs=result.reduced_costs / self.column * (self.rhs / gain),
+            ray=None if result.ray is None else result.ray * ray_unit,
+        )
+
+    def original(self) -> Program:
+        """Apply the inverse factors to the scaled program. With powers of two, this restores every bit."""
+        return _apply(
+            self.problem, 1 / self.row, 1 / self.column, 1 / self.rhs, 1 / self.objective, 1 / self.denominator
+        )
+
+
+def scale(
+    problem: Program,
+    rule: str = "geometric",
+    *,
+    rhs: float | None = None,
+    objective: float | None = None,
+    denominator: float | None = None,
+    **options: Any,
+) -> ScaledProblem[Program]:
+    """Scale the matrix of a program by a rule, and everything else so that the program stays equivalent.
+
+    Parameters
+    ----------
+    problem : Problem or FractionalProblem
+        Integer marks are carried along, and still refer to the unscaled variables.
+    rule : {"geometric", "extremes", "min-max", "equilibrate"}
+    rhs, objective, denominator : float, optional
+        Positive factors for the bounds, the objective or numerator, and the denominator. By default, the
+        power of two that brings the geometric mean of the row bounds, or of the coefficients, nearest to 1.
+    **options
+        For `spikelu.scale`, such as ``power_of_two=False``.
+    """
+    if isinstance(problem, FractionalProblem):
+        linear, d = checked(problem.problem), problem.d
+    elif denominator is None:
+        linear, d = checked(problem), np.zeros(1)
+    else:
+        raise ValueError("denominator is a factor for a FractionalProblem only")
+    scaled = spikelu.scale(linear.A, rule, **options)
+    row, column = scaled.row, scaled.column
+    factors = (
+        _factor("rhs", rhs, np.append(row * linear.row_lower, row * linear.row_upper)),
+        _factor("objective", objective, column * linear.c),
+        _factor("denominator", denominator, column * d),
+    )
+    return ScaledProblem(_apply(problem, row, column, *factors), row, column, *factors, scaled.history)
+
+
+def _factor(name: str, given: float | None, values: Floats) -> float:
+    if given is None:
+        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+        return float(np.exp2(-np.log2(sizes).mean().round())) if sizes.size else 1.0
+    if finite_number(name, given) <= 0:
+        raise ValueError(f"{name} must be a positive factor, not {given}")
+    return float(given)
+
+
+def _apply(problem: Program, row: Floats, column: Floats, rhs: float, objective: float, denominator: float) -> Program:
+    if isinstance(problem, FractionalProblem):
+        linear = _apply(problem.problem, row, column, rhs, objective, 1.0)
+        return FractionalProblem(linear, denominator * column * problem.d, denominator * rhs * problem.d0)
+    bounds = {
+        "row_lower": rhs * row * problem.row_lower,
+        "row_upper": rhs * row * problem.row_upper,
+        "lower": rhs / column * problem.lower,
+        "upper": rhs / column * problem.upper,
+    }
+    for name, bound in bounds.items():
+        if (np.isfinite(getattr(problem, name)) & (np.abs(bound) >= INFINITE_BOUND)).any():
+            raise ValueError(f"scaling takes a finite entry of {name} to 1e20, which is infinite: give a smaller rhs")
+    matrix = sp.coo_array(problem.A, copy=True)
+    matrix.data = matrix.data * row[matrix.row] * column[matrix.col]
+    return problem.replace(
+        A=matrix, c=objective * column * problem.c, offset=objective * rhs * problem.offset, **bounds
+    )

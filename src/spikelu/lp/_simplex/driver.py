@@ -1,0 +1,184 @@
+"""Which method runs when, and how its last basis becomes a checked result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._problem import Floats, Indices, Problem
+from .._result import Result, Status
+from .dual import DualSimplex
+from .form import Form, Goal
+from .monitor import LimitReached, Monitor
+from .polish import Vertex
+from .primal import PrimalSimplex
+from .proofs import Infeasible, Unbounded, closes_gap, is_feasible
+from .state import TOLERANCE, Breakdown, State
+
+_MAX_PASSES = 8  # of one method cleaning up after the other
+_MAX_POLISH_ROUNDS = 12
+
+# The scaling rules and the pivot threshold of each attempt. A later one runs only after a breakdown.
+_SCALED_ATTEMPTS = ((("geometric", "equilibrate"), 0.1), (("extremes",), 0.5), ((), 0.9))
+_UNSCALED_ATTEMPTS = (((), 0.1), ((), 0.9))
+
+
+@dataclass(frozen=True)
+class Options:
+    primal: bool
+    pricing: str
+    update: str
+    scaling: bool
+
+
+@dataclass(frozen=True)
+class Start:
+    """A basis, and optionally the unscaled x that tells on which bounds the nonbasic variables rest."""
+
+    basis: Indices
+    x: Floats | None = None
+
+
+def solve_simplex(problem: Problem, start: Start | None, options: Options, monitor: Monitor) -> Result:
+    with np.errstate(all="ignore"):  # infinite bounds take part in the arithmetic, and overflow is checked for
+        for rules, pivot_threshold in _SCALED_ATTEMPTS if options.scaling else _UNSCALED_ATTEMPTS:
+            result = _Attempt(Form(problem, rules), options).run(start, monitor, pivot_threshold)
+            if result.status != "numerical":
+                break
+            start = None
+    return result
+
+
+class _Attempt:
+    def __init__(self, form: Form, options: Options) -> None:
+        self.form = form
+        self.problem = form.problem
+        self.options = options
+
+    def run(self, start: Start | None, monitor: Monitor, pivot_threshold: float) -> Result:
+        form = self.form
+        basis = start.basis if start else np.arange(form.n, form.n + form.m)
+        self.state = State(form, monitor, basis, self.options.update, pivot_threshold)
+        crossed = np.flatnonzero(form.goal.lower > form.goal.upper)
+        if crossed.size:
+            name = (self.problem.column_names + self.problem.row_names)[crossed[0]]
+            return self._stopped("infeasible", f"the lower bound of {name} is above its upper bound")
+        try:
+            self.state.aim_at(form.goal)
+            if start:
+                self._place_nonbasic(start.x)
+            return self._solve()
+        except Infeasible as proof:
+            ray = _normalized(proof.args[0] * np.abs(form.dual_unit))
+            return self._stopped("infeasible", "a combination of the rows cannot be met within the bounds", ray)
+        except LimitReached as limit:
+            return self._stopped("limit", str(limit))
+        except Breakdown as breakdown:
+            return self._stopped("numerical", str(breakdown))
+
+    def _place_nonbasic(self, x: Floats | None) -> None:
+        state = self.state
+        if x is None:
+            state.place(state.reduced < 0)
+        else:
+            state.place_near(np.concatenate([x, -(self.problem.A @ x)]) / self.form.unit)
+
+    def _solve(self) -> Result:
+        form, state = self.form, self.state
+        try:
+            if self.options.primal:
+                PrimalSimplex(state, self.options.pricing).solve()
+            else:
+                DualSimplex(state).solve()
+            x, duals, basis = self._finish(form.goal, self.problem)
+        except Unbounded as proof:  # the ray counts only from a feasible point, so look for one
+            goal = replace(form.goal, cost=np.zeros(form.n + form.m))
+            x, duals, basis = self._finish(goal, self.problem.replace(c=0.0))
+            ray = _normalized((proof.args[0] * form.unit)[: form.n])
+            return self._result("unbounded", "the objective improves for ever along a ray", x, duals, basis, ray)
+        return self._result("optimal", "the optimum was checked on the unscaled problem", x, duals, basis)
+
+    def _clean_up(self, goal: Goal) -> None:
+        """Remove perturbations and shifts, and let each method mend what that does to the other's optimum."""
+        state = self.state
+        for _ in range(_MAX_PASSES):
+            before = state.monitor.iterations
+            state.aim_at(goal)
+            if state.primal_violation().max(initial=0.0) > TOLERANCE:
+                DualSimplex(state).run()
+            elif state.dual_violation().max(initial=0.0) > TOLERANCE:
+                PrimalSimplex(state).run()
+            if state.monitor.iterations == before:
+                return
+
+    def _finish(self, goal: Goal, problem: Problem) -> tuple[Floats, Floats, Indices]:
+        """Optimize and polish from the current basis. Return x, the duals and the basis once they pass the check."""
+        state = self.state
+        self._clean_up(goal)
+        answer, forgiving = None, False
+        for _ in range(_MAX_POLISH_ROUNDS):
+            state.aim_at(goal)
+            vertex = Vertex(state)
+            checked = self._check(vertex, problem)
+            if checked and not vertex.dual_violation:
+                answer = checked
+            if forgiving and checked:
+                vertex.forgive_primal()
+            if not (vertex.primal_violation or vertex.dual_violation):
+                break
+            try:
+                self._clean_up(vertex.magnified())
+            except Infeasible:
+                if not checked:
+                    raise
+                forgiving = True  # infeasible by less than the tolerance, as rounded data often are
+                state.refactorize(vertex.basis)
+                state.aim_at(goal)
+                state.place_near(vertex.point)
+        if answer is None:
+            raise Breakdown("no basis passed the check of optimality on the unscaled problem")
+        return answer
+
+    def _check(self, vertex: Vertex, problem: Problem) -> tuple[Floats, Floats, Indices] | None:
+        form = self.form
+        for point in (vertex.clean_point, vertex.point):
+            x = np.clip((point * form.unit)[: form.n], problem.lower, problem.upper)
+            if not is_feasible(problem, x):
+                continue
+            for duals in (vertex.clean_duals, vertex.duals):
+                if closes_gap(problem, x, duals * form.dual_unit):
+                    return x, duals * form.dual_unit, vertex.basis
+        return None
+
+    def _stopped(self, status: Status, message: str, ray: Floats | None = None) -> Result:
+        """Report the current basis, with its values for the original costs and bounds."""
+        form, state = self.form, self.state
+        try:
+            state.aim_at(form.goal)
+            x, duals = (state.point() * form.unit)[: form.n], state.duals(state.cost) * form.dual_unit
+        except Breakdown:
+            x, duals = np.full(form.n, np.nan), np.full(form.m, np.nan)
+        return self._result(status, message, x, duals, state.basis, ray)
+
+    def _result(
+        self, status: Status, message: str, x: Floats, duals: Floats, basis: Indices, ray: Floats | None = None
+    ) -> Result:
+        problem, state = self.problem, self.state
+        objectives = {"infeasible": np.nan, "unbounded": np.inf if problem.maximize else -np.inf}
+        return Result(
+            status=status,
+            message=message,
+            objective=objectives.get(status, float(problem.c @ x) + problem.offset),
+            x=x + 0.0,  # no negative zeros
+            duals=duals + 0.0,
+            reduced_costs=problem.c - problem.A.T @ duals,
+            basis=basis,
+            iterations=state.monitor.iterations,
+            ray=ray,
+            stats={"factorizations": state.lu.stats["factorizations"], "repairs": state.repairs},
+        )
+
+
+def _normalized(ray: Floats) -> Floats:
+    return ray / np.abs(ray).max() + 0.0

@@ -1,0 +1,219 @@
+"""The dual simplex, with steepest-edge pricing and a bound-flipping Harris ratio test."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import spikelu
+
+from .._problem import Floats, Indices
+from .proofs import try_infeasibility
+from .state import ALL, PIVOT_TOLERANCE, REFRESH_INTERVAL, STALL_LIMIT, TOLERANCE, Selection, State, merit
+
+_PERTURBATION = 5e-7
+_MIN_WEIGHT = 1e-4
+_FREE_BOX = 1e3  # in phase 1; a wide box makes free variables basic early
+_NO_FLIPS: Indices = np.zeros(0, np.intp)
+
+
+class DualSimplex:
+    """Keeps the reduced costs feasible, by shifting costs if need be, while it removes primal violations."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.weights = np.ones(state.form.m)  # squared norms of the rows of B^-1: exact for the slack basis
+        self.flip_effect = spikelu.SparseVector(state.form.m)
+        self.rejected: list[int] = []  # positions that had no usable pivot in this basis
+        self.stalled = 0
+
+    def solve(self) -> None:
+        """Run both phases from any basis."""
+        state = self.state
+        state.place(np.where(np.abs(state.reduced) > TOLERANCE, state.reduced < 0, state.move < 0))
+        self._perturb()
+        if state.dual_violation().max(initial=0.0) > TOLERANCE:
+            self._phase_one()
+        self.run()
+
+    def _phase_one(self) -> None:
+        """Minimize the dual violations: box every variable, so that any basis is dual feasible, and optimize."""
+        state = self.state
+        lower, upper = state.lower, state.upper
+        size = np.where(np.isinf(lower) & np.isinf(upper), _FREE_BOX, 1.0)
+        state.set_bounds(np.where(np.isinf(lower), -size, 0.0), np.where(np.isinf(upper), size, 0.0))
+        try:
+            self.run("dual-1")
+        finally:
+            state.set_bounds(lower, upper)
+
+    def run(self, phase: str = "dual-2") -> None:
+        """Iterate until freshly computed values show no violation that a pivot can remove."""
+        state = self.state
+        state.phase = phase
+        self.rejected.clear()
+        self._refresh()
+        while True:
+            position = self._choose_row()
+            if position >= 0 and self._iterate(position):
+                self.rejected.clear()
+                if state.age % REFRESH_INTERVAL == 0:
+                    self._refresh()
+            elif state.age:
+                state.refactorize()
+                self._refresh()
+            elif position >= 0:
+                self.rejected.append(position)
+                self._refresh()
+            else:
+                return
+
+    def _refresh(self) -> None:
+        """Recompute all values, and mend infeasible reduced costs: by a flip if boxed, or else by a shift."""
+        state = self.state
+        state.compute_dual()
+        wrong = (state.dual_violation() > TOLERANCE).nonzero()[0]
+        boxed = np.isfinite(state.width[wrong])
+        self._flip(wrong[boxed])
+        shifted = wrong[~boxed]
+        wanted = state.move[shifted] * TOLERANCE * (1 + state.random.random(shifted.size))
+        state.cost[shifted] += wanted - state.reduced[shifted]
+        state.reduced[shifted] = wanted
+        state.compute_primal()
+        self.merit = merit(state.primal_violation(), self.weights)
+        self.merit[self.rejected] = 0.0
+
+    def _perturb(self) -> None:
+        """Push nonbasic reduced costs away from zero at random, so that steps stop having length zero."""
+        state = self.state
+        change = state.move * _PERTURBATION * (1 + np.abs(state.cost)) * (1 + state.random.random(state.cost.size))
+        state.cost += change
+        state.reduced += change
+        self.stalled = 0
+
+    def _choose_row(self) -> int:
+        """Return the steepest violated position, or -1, and leave its row of B^-1 in rho."""
+        state = self.state
+        while self.merit.size:
+            position = int(self.merit.argmax())
+            if not self.merit[position] > 0:
+                break
+            state.lu.btran_unit(position, state.rho)
+            row = state.rho.array[state.support(state.rho)]
+            estimate, exact = self.weights[position], row.dot(row)
+            self.weights[position] = exact
+            if not estimate < 0.25 * exact:
+                return position
+            self.merit[position] *= estimate / exact  # it only looked attractive: choose again
+        return -1
+
+    def _iterate(self, position: int) -> bool:
+        """Pivot the variable at `position` out to its violated bound. Return False if no pivot is reliable."""
+        state = self.state
+        state.monitor.permit_iteration()
+        value = state.basic_x[position]
+        too_high = value > state.basic_upper[position]
+        bound = state.basic_upper[position] if too_high else state.basic_lower[position]
+        columns, row = state.form.row_product(state.rho)
+        slopes = state.along_moves(columns, row if too_high else -row)
+        eligible = (slopes > PIVOT_TOLERANCE).nonzero()[0]
+        if eligible.size == 0:
+            eligible = self._last_resort(position, too_high, slopes)
+            if eligible.size == 0:
+                return False
+        choice, flips = self._ratio_test(columns[eligible], slopes[eligible], abs(value - bound))
+        entering, pivot = int(columns[eligible[choice]]), row[eligible[choice]]
+
+        state.lu.ftran_column(entering, state.alpha, state.rho)  # rho becomes B^-1 rho, for the weights
+        if flips.size:
+            self._apply_flips(flips)
+        if not state.replace_column(position, entering, pivot):
+            return False
+        self._step_dual(entering, columns, row, pivot, backwards=(state.reduced[entering] * pivot < 0) == too_high)
+        leaving = self._step_primal(position, entering, bound, too_high)
+        state.finish_iteration(entering, leaving)
+        if self.stalled > STALL_LIMIT:
+            self._perturb()
+        return True
+
+    def _last_resort(self, position: int, too_high: bool, slopes: Floats) -> Indices:
+        """With no sound pivot, the row either proves infeasibility or has to make do with a tiny one."""
+        state = self.state
+        if state.age:
+            return _NO_FLIPS
+        signs = np.zeros(state.form.m)
+        signs[position] = 1.0 if too_high else -1.0
+        try_infeasibility(state, signs)
+        return (slopes > 1e-4 * slopes.max(initial=0.0)).nonzero()[0]
+
+    def _ratio_test(self, columns: Indices, slopes: Floats, violation: float) -> tuple[int, Indices]:
+        """Return which of the columns enters, and those that go to their other bound instead.
+
+        Each reduced cost reaches zero at its own breakpoint. Passing one flips that variable, which takes
+        ``slope * width`` off the violation; the step goes on while some violation is left.
+        """
+        state = self.state
+        room = np.maximum(state.reduced[columns] * state.move[columns], 0.0)
+        breakpoints = room / slopes
+        relaxed = (room + TOLERANCE) / slopes  # Harris: a little infeasibility buys a larger pivot
+        first = relaxed.argmin()
+        if slopes[first] * state.width[columns[first]] >= violation:
+            return int((slopes * (breakpoints <= relaxed[first])).argmax()), _NO_FLIPS
+
+        order = relaxed.argsort()
+        removed = (slopes * state.width[columns])[order].cumsum()
+        last = order[min(removed.searchsorted(violation), order.size - 1)]
+        reachable = slopes * (breakpoints <= relaxed[last])
+        # Of the pivots that are large enough, take the furthest.
+        sound = reachable >= min(0.1 * reachable.max(), 1.0)
+        furthest = np.where(sound, breakpoints, -1.0).max()
+        choice = int((reachable * (relaxed >= furthest)).argmax())
+        return choice, columns[relaxed < breakpoints[choice]]
+
+    def _flip(self, columns: Indices) -> Floats:
+        """Send boxed nonbasic variables to their other bound, and return how far they went."""
+        state = self.state
+        move = state.move[columns]
+        state.x[columns] = np.where(move > 0, state.upper[columns], state.lower[columns])
+        state.move[columns] = -move
+        return move * state.width[columns]
+
+    def _apply_flips(self, columns: Indices) -> None:
+        state, effect = self.state, self.flip_effect
+        state.form.combine_columns(columns, self._flip(columns), effect)
+        state.lu.ftran(effect)
+        touched = state.support(effect)
+        state.basic_x[touched] -= effect.array[touched]
+        self._score(touched)
+
+    def _step_dual(self, entering: int, columns: Indices, row: Floats, pivot: float, *, backwards: bool) -> None:
+        state = self.state
+        reduced = state.reduced[entering]
+        if backwards:  # Harris let this reduced cost stray past zero: shift its cost, and stand still
+            state.cost[entering] -= reduced
+            reduced = 0.0
+        self.stalled = self.stalled + 1 if abs(reduced) < 1e-3 * TOLERANCE else 0
+        if reduced:
+            state.reduced[columns] -= (reduced / pivot) * row
+
+    def _step_primal(self, position: int, entering: int, bound: float, too_high: bool) -> int:
+        """Move the basic values, and update the weights by Forrest and Goldfarb's recurrence."""
+        state = self.state
+        touched = state.support(state.alpha)
+        column, pivot = state.alpha.array[touched], state.alpha.array[position]
+        step = (state.basic_x[position] - bound) / pivot
+        state.basic_x[touched] -= step * column
+
+        new_weight = self.weights[position] / (pivot * pivot)
+        change = new_weight * column
+        change -= (2 / pivot) * state.rho.array[touched]
+        change *= column
+        change += self.weights[touched]
+        self.weights[touched] = np.maximum(change, _MIN_WEIGHT, out=change)
+        self.weights[position] = max(new_weight, _MIN_WEIGHT)
+
+        leaving = state.exchange(position, entering, step, bound, too_high)
+        self._score(touched)
+        return leaving
+
+    def _score(self, positions: Selection = ALL) -> None:
+        self.merit[positions] = merit(self.state.primal_violation(positions), self.weights[positions])

@@ -1,0 +1,105 @@
+"""The problem as the simplex sees it: minimize cost @ z over [A | I] z = 0 and lower <= z <= upper, scaled.
+
+z is x followed by the slacks, so slack i is minus the activity of row i.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+import spikelu
+
+from .._basis import with_slacks
+from .._problem import Floats, Indices, Problem
+
+_ROW_GATHER_OVERHEAD = 12_000  # the fixed cost of gathering rows, in entries of a full product
+_ROW_GATHER_COST = 10  # and its cost for each entry
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Costs and bounds to optimize over. A point z of the goal is ``origin + z / zoom`` in the form."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    origin: Floats | None = None
+    zoom: float = 1.0
+
+
+class Form:
+    """The scaled matrix and goal, with the way back to the caller's units. All factors are powers of two."""
+
+    def __init__(self, problem: Problem, rules: tuple[str, ...]) -> None:
+        self.problem = problem
+        self.m, self.n = problem.shape
+        self.A, row, column = problem.A, np.ones(self.m), np.ones(self.n)
+        for rule in rules:
+            scaled = spikelu.scale(self.A, rule)
+            self.A, row, column = sp.csc_array(scaled.matrix), row * scaled.row, column * scaled.column
+        self.matrix = with_slacks(self.A)
+        self.magnitudes = abs(self.matrix)
+        self.transposed = self.matrix.T
+        self._init_rows()
+
+        unit = np.concatenate([column, 1 / row])
+        lower = np.concatenate([problem.lower, -problem.row_upper]) / unit
+        upper = np.concatenate([problem.upper, -problem.row_lower]) / unit
+        cost = np.concatenate([problem.c * column, np.zeros(self.m)])
+        bound_unit = _typical_size(np.concatenate([lower, upper]))
+        cost_unit = _typical_size(cost) * (-1 if problem.maximize else 1)
+        self.goal = Goal(cost / cost_unit, lower / bound_unit, upper / bound_unit)
+        self.unit: Floats = unit * bound_unit  # the caller's z is unit * z
+        self.dual_unit: Floats = row * cost_unit
+
+    def _init_rows(self) -> None:
+        by_rows = self.matrix.tocsr()
+        self._row_ends = by_rows.indptr[1:].astype(np.intp)
+        self._row_lengths = np.diff(by_rows.indptr).astype(np.intp)
+        self._row_columns, self._row_values = by_rows.indices.astype(np.intp), by_rows.data
+        self._slot = np.zeros(self.n + self.m, np.intp)
+        self._gather_limit = (self.matrix.nnz + 3 * (self.n + self.m) - _ROW_GATHER_OVERHEAD) / _ROW_GATHER_COST
+        self._mean_row_length = self.matrix.nnz / max(self.m, 1)
+
+    def objective(self, z: Floats) -> float:
+        """The caller's objective at the point z."""
+        return float(self.problem.c @ (self.unit[: self.n] * z[: self.n])) + self.problem.offset
+
+    def row_product(self, rho: spikelu.SparseVector) -> tuple[Indices, Floats]:
+        """Return the nonzeros of ``rho @ [A | I]``. For a sparse rho, only its rows of A are touched."""
+        if rho.nnz * self._mean_row_length >= self._gather_limit:
+            product = self.transposed @ rho.array
+            columns = (product != 0).nonzero()[0]
+            return columns, product[columns]
+        rows = rho.indices.astype(np.intp)
+        lengths = self._row_lengths[rows]
+        entries = (self._row_ends[rows] - lengths.cumsum()).repeat(lengths)
+        counter = np.arange(entries.size)
+        entries += counter
+        columns = self._row_columns[entries]
+        self._slot[columns] = counter  # one entry of each column wins, and collects that column's sum
+        sums = np.bincount(self._slot[columns], self._row_values[entries] * rho.array[rows].repeat(lengths))
+        winners = (sums != 0).nonzero()[0]
+        return columns[winners], sums[winners]
+
+    def combine_columns(self, columns: Indices, weights: Floats, out: spikelu.SparseVector) -> None:
+        """Set ``out = [A | I][:, columns] @ weights``."""
+        ends = self.matrix.indptr[columns + 1]
+        lengths = ends - self.matrix.indptr[columns]
+        entries = (ends - lengths.cumsum()).repeat(lengths)
+        entries += np.arange(entries.size)
+        sums = np.bincount(self.matrix.indices[entries], self.matrix.data[entries] * weights.repeat(lengths))
+        rows = (sums != 0).nonzero()[0]
+        out.set(rows, sums[rows])
+
+
+def _typical_size(values: Floats) -> float:
+    """Return the power of two to divide by so that absolute tolerances suit the values: 1 if they already do."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if sizes.size == 0:
+        return 1.0
+    size = np.clip(1.0, sizes.min(), max(np.median(sizes), 1e-6 * sizes.max()))
+    return float(np.exp2(np.floor(np.log2(size))))

@@ -1,0 +1,198 @@
+"""The primal simplex, with Devex or Dantzig pricing and Harris's ratio test."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._problem import Floats, Indices
+from .proofs import try_infeasibility, try_unboundedness
+from .state import ALL, PIVOT_TOLERANCE, REFRESH_INTERVAL, STALL_LIMIT, TOLERANCE, Selection, State, merit
+
+_PERTURBATION = 1e-6
+_DEVEX_ERROR = 9.0  # a squared weight this many times too large counts as a miss
+_DEVEX_MISSES = 3  # misses before the reference framework is reset
+
+
+class PrimalSimplex:
+    """Keeps the basic values feasible, by shifting bounds if need be, while it removes dual violations."""
+
+    def __init__(self, state: State, pricing: str = "devex") -> None:
+        self.state = state
+        self.devex = pricing == "devex"
+        self._reset_weights()
+        self.rejected: list[int] = []  # columns that had no usable pivot in this basis
+        self.stalled = 0
+        self.violated = 0  # in phase 1, the basic variables still outside their bounds
+
+    def solve(self) -> None:
+        """Run both phases from any basis."""
+        state = self.state
+        cost = state.cost
+        self.run("primal-1")
+        if self.violated:
+            try_infeasibility(state, state.cost[state.basis])
+        state.cost = cost
+        if not self.violated:
+            self.run()
+
+    def run(self, phase: str = "primal-2") -> None:
+        """Iterate until freshly computed values show no gain that a pivot can bring."""
+        state = self.state
+        state.phase = phase
+        self.rejected.clear()
+        self._refresh()
+        while self.merit.size:
+            entering = int(self.merit.argmax())
+            attractive = self.merit[entering] > 0
+            if attractive and self._iterate(entering):
+                self.rejected.clear()
+                if state.age % REFRESH_INTERVAL == 0 or (phase == "primal-1" and not self.violated):
+                    self._refresh()
+            elif state.age:
+                state.refactorize()
+                self._refresh()
+            elif attractive:
+                self.rejected.append(entering)
+                self.merit[entering] = 0.0
+            else:
+                return
+
+    def _refresh(self) -> None:
+        """Recompute all values. Violated bounds are priced in phase 1, and shifted out of the way in phase 2."""
+        state = self.state
+        state.compute_primal()
+        outside = (state.primal_violation() > TOLERANCE).nonzero()[0]
+        if state.phase == "primal-1":
+            self._price_violations(outside)
+        else:
+            self._widen(outside, TOLERANCE)
+        state.compute_dual()
+        self.merit = merit(state.dual_violation(), self.weights)
+
+    def _price_violations(self, positions: Indices) -> None:
+        """Make the cost the sum of violations. A violated bound becomes the only bound, met from outside."""
+        state = self.state
+        lower, upper = state.basic_lower[positions], state.basic_upper[positions]
+        too_high = state.basic_x[positions] > upper
+        state.cost = np.zeros(state.cost.size)
+        state.cost[state.basis[positions]] = np.where(too_high, 1.0, -1.0)
+        state.basic_lower[positions] = np.where(too_high, upper, -np.inf)
+        state.basic_upper[positions] = np.where(too_high, np.inf, lower)
+        self.violated = positions.size
+
+    def _widen(self, positions: Indices, size: float) -> None:
+        """Move bounds outwards, until these basic variables are a small random distance inside."""
+        state = self.state
+        columns, values = state.basis[positions], state.basic_x[positions]
+        margin = size * (1 + 1e-2 * np.abs(values)) * (1 + state.random.random(positions.size))
+        state.lower[columns] = state.basic_lower[positions] = np.minimum(state.lower[columns], values - margin)
+        state.upper[columns] = state.basic_upper[positions] = np.maximum(state.upper[columns], values + margin)
+        state.width[columns] = state.upper[columns] - state.lower[columns]
+
+    def _perturb(self) -> None:
+        """Give degenerate variables room. Fixed ones need none, since they never return once they leave."""
+        state = self.state
+        inside = state.basic_lower == state.lower[state.basis]  # not priced by phase 1
+        degenerate = (state.primal_violation() > -TOLERANCE) & (state.width[state.basis] > 0)
+        self._widen((inside & degenerate).nonzero()[0], _PERTURBATION)
+        self.stalled = 0
+
+    def _iterate(self, entering: int) -> bool:
+        """Move `entering` as far as the bounds allow. Return False if no pivot is reliable."""
+        state = self.state
+        state.monitor.permit_iteration()
+        direction = -1.0 if state.reduced[entering] > 0 else 1.0
+        state.lu.ftran_column(entering, state.alpha)
+        positions = state.alpha.indices.astype(np.intp)
+        column = state.alpha.array[positions]
+        position, length = self._ratio_test(positions, direction * column, PIVOT_TOLERANCE)
+        if position < 0 and state.width[entering] == np.inf:
+            if state.age:
+                return False
+            try_unboundedness(state, entering, direction)
+            position, length = self._ratio_test(positions, direction * column, 0.0)
+            if position < 0:
+                return False
+        if state.width[entering] <= length:
+            self._cross_over(entering, positions, column)
+            return True
+
+        state.lu.btran_unit(position, state.rho)
+        columns, row = state.form.row_product(state.rho)
+        pivot = row[columns == entering].sum()
+        if not state.replace_column(position, entering, pivot):
+            return False
+        state.reduced[columns] -= (state.reduced[entering] / pivot) * row
+        reset = self.devex and self._update_weights(entering, position, positions, column, columns, row / pivot)
+        state.basic_x[positions] -= (direction * length) * column
+        leaving = self._exchange(position, entering, direction * length, rises=direction * pivot < 0)
+        if reset:
+            self._reset_weights()
+        self._score(ALL if reset else columns)
+        state.finish_iteration(entering, leaving)
+        self.stalled = self.stalled + 1 if length * abs(pivot) < 1e-3 * TOLERANCE else 0
+        if self.stalled > STALL_LIMIT:
+            self._perturb()
+        return True
+
+    def _ratio_test(self, positions: Indices, falls: Floats, smallest_pivot: float) -> tuple[int, float]:
+        """Return the position that blocks first (-1 for none) and the step, as basic values fall at these rates."""
+        state = self.state
+        if positions.size == 0:
+            return -1, np.inf
+        values, rates = state.basic_x[positions], np.abs(falls)
+        room = np.where(falls > 0, values - state.basic_lower[positions], state.basic_upper[positions] - values)
+        np.maximum(room, 0.0, out=room)
+        room[rates <= smallest_pivot] = np.inf
+        limit = ((room + TOLERANCE) / rates).min()  # Harris: a little infeasibility buys a larger pivot
+        if not limit < np.inf:
+            return -1, np.inf
+        steps = room / rates
+        choice = (rates * (steps <= limit)).argmax()
+        return int(positions[choice]), steps[choice]
+
+    def _cross_over(self, entering: int, positions: Indices, column: Floats) -> None:
+        """The entering variable reaches its other bound first, so the basis stays."""
+        state = self.state
+        bound = state.upper[entering] if state.move[entering] > 0 else state.lower[entering]
+        state.basic_x[positions] -= (bound - state.x[entering]) * column
+        state.x[entering] = bound
+        state.move[entering] *= -1
+        self.merit[entering] = 0.0
+        state.finish_iteration(entering, entering)
+
+    def _exchange(self, position: int, entering: int, step: float, *, rises: bool) -> int:
+        state = self.state
+        leaving = state.basis[position]
+        # The leaving variable keeps its value: putting it back on a bound it has passed would move the others.
+        rest = state.basic_x[position]
+        if state.phase == "primal-1" and state.cost[leaving]:  # it arrives from outside, and stops costing
+            state.reduced[leaving] -= state.cost[leaving]
+            state.cost[leaving] = 0.0
+            self.violated -= 1
+            rises = not rises
+        return state.exchange(position, entering, step, rest, rises)
+
+    def _reset_weights(self) -> None:
+        """Start a Devex framework. Dantzig's rule has fixed weights that undo the scaling, as a textbook would."""
+        state = self.state
+        self.weights = np.ones(state.cost.size) if self.devex else state.form.unit**2
+        self.reference = np.ones(state.cost.size)
+        self.reference[state.basis] = 0.0
+        self.misses = 0
+
+    def _update_weights(
+        self, entering: int, position: int, positions: Indices, column: Floats, columns: Indices, ratios: Floats
+    ) -> bool:
+        """Update the squared edge lengths within the reference framework. Return whether it has gone stale."""
+        state = self.state
+        exact = max((column * column).dot(self.reference[state.basis[positions]]) + self.reference[entering], 1.0)
+        self.misses += self.weights[entering] > _DEVEX_ERROR * exact
+        ratios *= ratios
+        ratios *= exact
+        self.weights[state.basis[position]] = 1.0
+        self.weights[columns] = np.maximum(self.weights[columns], ratios, out=ratios)
+        return self.misses > _DEVEX_MISSES
+
+    def _score(self, columns: Selection) -> None:
+        self.merit[columns] = merit(self.state.dual_violation(columns), self.weights[columns])

@@ -1,0 +1,84 @@
+"""The checks behind each status. They use the original data, never the perturbed working copy.
+
+The tests of rays compare each sum with the sizes of its own terms. Scaling by powers of two changes no
+such test, so they hold for the caller's problem exactly as for the form.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._problem import Floats, Problem
+from .accuracy import solve_with_noise, without_noise
+from .form import Form
+from .state import TOLERANCE, State
+
+_FEASIBILITY = 1e-7
+_GAP = 1e-7
+_ROUNDING = 1e-10  # the share of a sum's terms that an ill-conditioned solution may be off by
+_CANCELLED = 1e-12  # a sum this far below its terms counts as zero in a ray
+
+
+class Infeasible(Exception):
+    """Raised with proven row multipliers, in the units of the form."""
+
+
+class Unbounded(Exception):
+    """Raised with a proven direction of descent, in the units of the form. A feasible point is still needed."""
+
+
+def is_feasible(problem: Problem, x: Floats) -> bool:
+    """Whether x, already within its bounds, satisfies the unscaled rows."""
+    activity = problem.A @ x
+    violation = np.maximum(problem.row_lower - activity, activity - problem.row_upper)
+    return bool((violation <= _FEASIBILITY * (1 + np.abs(activity)) + _ROUNDING * (abs(problem.A) @ np.abs(x))).all())
+
+
+def closes_gap(problem: Problem, x: Floats, duals: Floats) -> bool:
+    """Whether the duals are feasible for the unscaled problem, and bound its objective close to that of x."""
+    sense = -1.0 if problem.maximize else 1.0
+    prices = sense * np.concatenate([problem.c - problem.A.T @ duals, duals])
+    terms = np.concatenate([np.abs(problem.c) + abs(problem.A).T @ np.abs(duals), np.zeros(duals.size)])
+    tolerance = _FEASIBILITY + _ROUNDING * terms
+    values = np.concatenate([x, problem.A @ x])
+    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    # A price should hold its variable on the bound that it pushes towards. An infinite one makes the gap infinite.
+    distance = np.abs(values - np.where(prices > 0, lower, upper))
+    distance = np.where(np.abs(prices) <= tolerance, np.minimum(distance, np.abs(values)), distance)
+    gap = np.abs(prices) @ distance
+    allowed = _GAP * (abs(problem.c @ x) + 1e-2) + _CANCELLED * (terms[: x.size] @ np.abs(x))
+    return bool(gap <= allowed < np.inf)
+
+
+def try_infeasibility(state: State, signs: Floats) -> None:
+    """Raise `Infeasible` if the basic variables marked +1 (too high) and -1 (too low) cannot all be mended."""
+    multipliers, noise = solve_with_noise(state, signs, np.abs(signs), transposed=True)
+    for candidate in (without_noise(multipliers, noise), multipliers):
+        if _margin(state.form, candidate, noise) > 0.1 * TOLERANCE / state.goal.zoom:
+            raise Infeasible(candidate)
+
+
+def _margin(form: Form, multipliers: Floats, noise: Floats) -> float:
+    """Every feasible z has ``row @ z == 0``. Return how far below 0 the bounds keep it, less the rounding error."""
+    terms = form.magnitudes.T @ np.abs(multipliers)
+    row = without_noise(form.transposed @ multipliers, _CANCELLED * terms)
+    used = row != 0
+    best = np.where(row > 0, form.goal.upper, form.goal.lower)[used]
+    error = 10 * _CANCELLED * terms + form.magnitudes.T @ np.where(multipliers == 0, 0.0, noise)
+    return float(-(row[used] @ best) - error[used] @ np.abs(best))
+
+
+def try_unboundedness(state: State, entering: int, direction: float) -> None:
+    """Raise `Unbounded` if the objective falls for ever as `entering` moves in `direction`."""
+    form = state.form
+    column = form.matrix[:, [entering]].toarray()[:, 0]
+    change, noise = solve_with_noise(state, -direction * column, np.abs(column), transposed=False)
+    for candidate in (without_noise(change, noise), change):
+        ray = np.zeros(form.n + form.m)
+        ray[state.basis], ray[entering] = candidate, direction
+        ray[np.isfinite(np.where(ray > 0, form.goal.upper, form.goal.lower))] = 0.0
+        stays_feasible = (np.abs(form.matrix @ ray) <= _CANCELLED * (form.magnitudes @ np.abs(ray))).all()
+        error = 10 * _CANCELLED * np.abs(ray)
+        error[state.basis] += np.where(candidate == 0, 0.0, noise)
+        if stays_feasible and form.goal.cost @ ray < -(np.abs(form.goal.cost) @ error):
+            raise Unbounded(ray)

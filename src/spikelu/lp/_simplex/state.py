@@ -1,0 +1,203 @@
+"""A basis, its factorization, and the primal and dual values that follow from it."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+import numpy as np
+
+import spikelu
+
+from .._basis import nearest_bound
+from .._problem import Floats, Indices
+from .._result import Iteration
+from .form import Form, Goal
+from .monitor import Monitor
+
+TOLERANCE = 1e-7  # on bounds and reduced costs, in the scaled problem
+PIVOT_TOLERANCE = 1e-7  # smaller pivots are taken only where there is no other
+REFRESH_INTERVAL = 100  # iterations between recomputing the values, which drift when updated
+STALL_LIMIT = 50  # steps of length zero in a row that call for a perturbation
+_MAX_REPAIRS = 30
+
+Selection: TypeAlias = Indices | slice
+ALL = slice(None)
+
+
+class Breakdown(Exception):
+    """Rounding errors have made further progress impossible."""
+
+
+class State:
+    """What the primal and the dual simplex share.
+
+    By variable (n + m entries):
+        cost, lower, upper  the goal's, as perturbed and shifted by the method that runs
+        x                   nonbasic values; 0 for a basic variable
+        move                +1 at the lower bound, -1 at the upper; 0 if basic, fixed or free
+        free                nonbasic with no bound, so it may move either way
+        reduced             reduced costs; feasible where ``move * reduced >= 0`` and, if free, 0
+
+    By basis position (m entries): basis, basic_x, basic_lower, basic_upper.
+
+    The values exist once `aim_at` has been called.
+    """
+
+    def __init__(self, form: Form, monitor: Monitor, basis: Indices, update: str, pivot_threshold: float) -> None:
+        self.form = form
+        self.monitor = monitor
+        self.random = np.random.default_rng(0)
+        self.lu = spikelu.factorize(
+            form.A, basis=basis, method=update, singular="repair", pivot_threshold=pivot_threshold
+        )
+        self.basis = np.array(self.lu.basis, dtype=np.intp)
+        self.repairs = len(self.lu.repairs)
+        self._repair_events = 0
+        self.age = 0  # iterations since the values came from a fresh factorization
+        self.phase = ""
+        self.rho, self.alpha = spikelu.SparseVector(form.m), spikelu.SparseVector(form.m)
+        self._work = spikelu.SparseVector(form.m)
+        self.move = np.ones(form.n + form.m)
+
+    def aim_at(self, goal: Goal) -> None:
+        """Take on the goal's costs and bounds, dropping any perturbation. Nonbasic variables keep their sides."""
+        self.goal = goal
+        self.cost = goal.cost.copy()
+        self.set_bounds(goal.lower.copy(), goal.upper.copy())
+        self.compute_primal()
+        self.compute_dual()
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self.lower, self.upper = lower, upper
+        self.width = upper - lower
+        self.place(self.move < 0)
+
+    def place(self, prefer_upper: np.ndarray) -> None:
+        """Put each nonbasic variable on a bound: the preferred one, if it has two."""
+        has_lower, has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
+        at_upper = has_upper & (prefer_upper | ~has_lower)
+        self.free = ~(has_lower | has_upper)
+        self.x = np.where(at_upper, self.upper, np.where(has_lower, self.lower, 0.0))
+        self.move = np.where(self.free | (self.width == 0), 0.0, np.where(at_upper, -1.0, 1.0))
+        self.x[self.basis] = self.move[self.basis] = 0.0
+        self.free[self.basis] = False
+        self.free_count = np.count_nonzero(self.free)
+
+    def place_near(self, point: Floats) -> None:
+        self.place(nearest_bound(point, self.lower, self.upper) == self.upper)
+        self.compute_primal()
+
+    def point(self) -> Floats:
+        """The values of all variables, in the units of the form."""
+        z = self.x.copy()
+        z[self.basis] = self.basic_x
+        return z if self.goal.origin is None else self.goal.origin + z / self.goal.zoom
+
+    def compute_primal(self) -> None:
+        self.basic_lower, self.basic_upper = self.lower[self.basis], self.upper[self.basis]
+        self.lu.ftran(self._load(-(self.form.matrix @ self.x)))
+        self.basic_x = finite(self._work.array.copy())
+
+    def compute_dual(self) -> None:
+        self.reduced = finite(self.cost - self.form.transposed @ self.duals(self.cost))
+        self.reduced[self.basis] = 0.0
+
+    def duals(self, cost: Floats) -> Floats:
+        self.lu.btran(self._load(cost[self.basis]))
+        return self._work.array.copy()
+
+    def _load(self, dense: Floats) -> spikelu.SparseVector:
+        nonzeros = (finite(dense) != 0).nonzero()[0]
+        self._work.set(nonzeros, dense[nonzeros])
+        return self._work
+
+    def primal_violation(self, positions: Selection = ALL) -> Floats:
+        """How far basic variables lie outside their bounds; negative inside."""
+        values = self.basic_x[positions]
+        return np.maximum(self.basic_lower[positions] - values, values - self.basic_upper[positions])
+
+    def dual_violation(self, columns: Selection = ALL) -> Floats:
+        """How fast the objective falls as each variable leaves its bound; negative if it rises."""
+        return self.along_moves(columns, -self.reduced[columns])
+
+    def along_moves(self, columns: Selection, values: Floats) -> Floats:
+        """Multiply by the direction in which each variable may move. A free one takes the sign that suits."""
+        product = values * self.move[columns]
+        if self.free_count:
+            np.abs(values, out=product, where=self.free[columns])
+        return product
+
+    def support(self, vector: spikelu.SparseVector) -> Selection:
+        """Select at least the nonzeros. A slice is cheaper than indices unless they are few."""
+        return ALL if 4 * vector.nnz + 400 > self.form.m else vector.indices.astype(np.intp)
+
+    def refactorize(self, basis: Indices | None = None) -> None:
+        """Factorize afresh. If the basis proves singular, slacks take the place of its dependent columns."""
+        if basis is None:
+            self.lu.refactorize()
+        else:
+            self.lu.set_basis(basis)
+        self.basis = np.array(self.lu.basis, dtype=np.intp)
+        self.age = 0
+        if self.lu.repairs:
+            self.repairs += len(self.lu.repairs)
+            self._repair_events += 1
+            self.place(self.move < 0)
+            if self._repair_events > _MAX_REPAIRS:
+                raise Breakdown("the basis keeps turning singular")
+
+    def replace_column(self, position: int, entering: int, pivot_from_row: float) -> bool:
+        """Update the factorization, unless the row and the column disagree on the pivot, or it is too small."""
+        pivot = self.alpha.array[position]
+        if not abs(pivot - pivot_from_row) < (1e-7 if self.age else 1e-3) * abs(pivot):
+            return False
+        try:
+            self.lu.update(position, entering)
+        except spikelu.SingularMatrixError:
+            return False
+        return True
+
+    def exchange(self, position: int, entering: int, step: float, rest: float, to_upper: bool) -> int:
+        """Record that `entering` has moved by `step` into the basis, and return the variable that now has `rest`."""
+        leaving = int(self.basis[position])
+        self.basis[position] = entering
+        self.basic_x[position] = self.x[entering] + step
+        self.basic_lower[position], self.basic_upper[position] = self.lower[entering], self.upper[entering]
+        self.x[entering] = self.move[entering] = self.reduced[entering] = 0.0
+        if self.free[entering]:
+            self.free[entering] = False
+            self.free_count -= 1
+        self.x[leaving] = rest
+        self.move[leaving] = 0.0 if self.width[leaving] == 0 else -1.0 if to_upper else 1.0
+        return leaving
+
+    def finish_iteration(self, entering: int, leaving: int) -> None:
+        self.age += 1
+        if not self.monitor.count_iteration():
+            return
+        values = self.basic_x
+        outside = np.maximum(self.lower[self.basis] - values, values - self.upper[self.basis])
+        record = Iteration(
+            iteration=self.monitor.iterations,
+            phase=self.phase if self.goal.origin is None else "polish",
+            objective=self.form.objective(self.point()),
+            primal_infeasibility=float(outside.max(initial=0.0)) + 0.0,
+            dual_infeasibility=float(self.dual_violation().max(initial=0.0)) + 0.0,
+            entering=entering,
+            leaving=leaving,
+        )
+        self.monitor.report(record)
+
+
+def finite(values: Floats) -> Floats:
+    if not np.isfinite(values).all():
+        raise Breakdown("the values overflowed")
+    return values
+
+
+def merit(violation: Floats, weights: Floats) -> Floats:
+    """The pricing score: squared violation over weight, and 0 within the tolerance. Overwrites `violation`."""
+    violation[violation <= TOLERANCE] = 0.0
+    violation *= violation
+    violation /= weights
+    return violation
