@@ -1,0 +1,172 @@
+"""``spikelu factor``."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import spikelu
+
+from .. import lp
+from ..lp._basis import with_slacks
+from ..lp._problem import INFINITE_BOUND
+from ..lp._solve import UPDATES
+from ..lp._tableau import Variables
+from . import plot
+from .files import add_file_arguments, load
+from .output import Exit, check_target, print_fields, print_json, print_note, print_table
+
+SUMMARY = "Factorize a matrix, or a basis of a linear program."
+_SHOWN = 40  # basic values in the text report, without --all
+_MAX_TABLEAU = 10**7
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser, "Matrix Market, MPS or the tabular format")
+    parser.add_argument(
+        "--basis",
+        action="append",
+        metavar="NAME,...",
+        help="the basic columns, by name or by index from 0; a row's name stands for its slack "
+        "(default: all columns of a square matrix, or the optimal basis of an LP)",
+    )
+    parser.add_argument(
+        "--replace", action="append", default=[], metavar="OUT=IN", help="update the factorization; may be repeated"
+    )
+    parser.add_argument("--update", choices=UPDATES, default=UPDATES[0], help="default: %(default)s")
+    parser.add_argument("--repair", action="store_true", help="put slacks in place of dependent columns")
+    parser.add_argument("--tableau", action="store_true", help="print B^-1 [A | I] and the reduced costs")
+    parser.add_argument("--all", action="store_true", help=f"print every basic value, not only the first {_SHOWN}")
+    parser.add_argument(
+        "--plot", nargs="?", const="factors.png", metavar="IMAGE", help="draw B, L and U (default: %(const)s)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    loaded = load(arguments)
+    problem = loaded if isinstance(loaded, lp.Problem) else _with_solution_of_ones(loaded)
+    m, n = problem.shape
+    if arguments.plot:
+        check_target(arguments.plot, arguments.file)
+        plot.require_matplotlib()
+    if arguments.tableau and m * (m + n) > _MAX_TABLEAU:
+        raise ValueError(f"a tableau of {m} x {m + n} is too large to print: take its rows from spikelu.lp.Tableau")
+    report: dict[str, Any] = {"rows": m, "columns": n}
+    if not (arguments.basis or problem is loaded or m == n):
+        return _report_rectangular(problem.A, report, arguments)
+
+    variables = Variables(problem)
+    basis = _choose_basis(problem, variables, arguments, is_lp=problem is loaded)
+    try:
+        tableau = lp.Tableau(
+            problem, basis, method=arguments.update, singular="repair" if arguments.repair else "raise"
+        )
+    except spikelu.SingularMatrixError as error:
+        _print(report | {"rank": error.rank}, arguments)
+        print_note("error", f"the basis is singular, with rank {error.rank} of {m}: --repair completes it with slacks")
+        return Exit.SINGULAR
+    report["rank"] = m - len(tableau.lu.repairs)
+    for exchange in arguments.replace:
+        tableau.replace(*_exchange(exchange, variables))
+    report |= _describe(problem, tableau)
+    if arguments.tableau:
+        report["tableau"] = {
+            "columns": tableau.names,
+            "rows": tableau.toarray(),
+            "reduced_costs": tableau.reduced_costs(),
+        }
+    if arguments.plot:
+        plot.draw_factors(tableau.lu, arguments.plot)
+        report["plot"] = arguments.plot
+    _print(report, arguments)
+    return Exit.SUCCESS
+
+
+def _report_rectangular(matrix: sp.csc_array, report: dict[str, Any], arguments: argparse.Namespace) -> Exit:
+    if arguments.replace or arguments.tableau or arguments.plot:
+        raise ValueError(
+            f"{arguments.file}: the matrix is not square, so choose {matrix.shape[0]} columns with --basis"
+        )
+    rank = len(spikelu.independent_columns(matrix))
+    _print(report | {"rank": rank, "nonzeros": matrix.nnz, "spread": spikelu.spread(matrix)}, arguments)
+    return Exit.SUCCESS
+
+
+def _with_solution_of_ones(matrix: sp.csc_array) -> lp.Problem:
+    """A matrix comes without a right-hand side, so take the one whose solution is known."""
+    rhs = matrix @ np.ones(matrix.shape[1])
+    largest = np.abs(rhs).max(initial=0.0)
+    if largest >= INFINITE_BOUND:  # it would count as no bound at all
+        print_note("warning", f"the right-hand side is divided by {largest:g}, and so is the solution")
+        rhs /= largest
+    return lp.Problem(matrix, 0.0, row_lower=rhs, row_upper=rhs)
+
+
+def _choose_basis(
+    problem: lp.Problem, variables: Variables, arguments: argparse.Namespace, *, is_lp: bool
+) -> list[int] | lp.Result:
+    if arguments.basis:
+        # A name with a comma in it can be given as a --basis of its own.
+        words = [word for text in arguments.basis for word in ([text] if text in variables else text.split(","))]
+        basis = [_variable(word, variables) for word in words if word.strip()]
+        if len(basis) != problem.shape[0]:
+            raise ValueError(f"--basis names {len(basis)} columns, but there are {problem.shape[0]} rows")
+        return basis
+    if not is_lp:
+        return list(range(problem.shape[1]))
+    result = lp.solve(problem)
+    if result.status != "optimal":
+        print_note("warning", f"the simplex ended with status {result.status}; this is its last basis")
+    return result
+
+
+def _variable(word: str, variables: Variables) -> int:
+    word = word.strip()
+    return variables.index(int(word) if word.isdecimal() and word not in variables else word)
+
+
+def _exchange(text: str, variables: Variables) -> tuple[int, int]:
+    splits = [(text[:at], text[at + 1 :]) for at, character in enumerate(text) if character == "="]
+    if not splits:
+        raise ValueError(f"--replace takes OUT=IN, not {text!r}")
+    leaving, entering = next((pair for pair in splits if pair[0] in variables and pair[1] in variables), splits[0])
+    return _variable(leaving, variables), _variable(entering, variables)
+
+
+def _describe(problem: lp.Problem, tableau: lp.Tableau) -> dict[str, Any]:
+    lu, values, matrix = tableau.lu, tableau.solution(), with_slacks(problem.A)
+    basis_matrix = lu.matrix
+    residual = np.abs(tableau.rhs - matrix @ values).max(initial=0.0)
+    terms = (np.abs(tableau.rhs) + abs(matrix) @ np.abs(values)).max(initial=0.0)
+    return {
+        "nonzeros": basis_matrix.nnz,
+        "factor_nonzeros": lu.nnz,
+        "fill": lu.nnz / max(basis_matrix.nnz, 1),
+        "spread": spikelu.spread(basis_matrix),
+        "condition": lu.condest(),
+        "updates": lu.updates,
+        "residual": float(residual),
+        "relative_residual": float(residual / terms) if terms else 0.0,
+        "solution": {tableau.names[column]: float(values[column]) for column in tableau.basis},
+    }
+
+
+def _print(report: dict[str, Any], arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        print_json(report)
+        return
+    print_fields({key: value for key, value in report.items() if not isinstance(value, dict)})
+    solution = list(report.get("solution", {}).items())
+    if table := report.get("tableau"):
+        rows = [(name, *row, value) for (name, value), row in zip(solution, table["rows"].tolist(), strict=True)]
+        print()
+        print_table(["basic", *table["columns"], "value"], [*rows, ("reduced cost", *table["reduced_costs"], "")])
+    elif solution:
+        shown = solution if arguments.all else solution[:_SHOWN]
+        print()
+        print_table(["basic", "value"], shown, digits=12)
+        if len(shown) < len(solution):
+            print(f"and {len(solution) - len(shown)} more: see --all")

@@ -1,0 +1,33 @@
+"""A picture of B, L and U. matplotlib is imported only when one is asked for."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+_PANEL_POINTS = 250  # the side of one panel
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise ImportError("--plot needs matplotlib: pip install 'spikelu[plot]'")
+
+
+def draw_factors(lu: Any, path: str) -> None:
+    from matplotlib.figure import Figure
+
+    lower, upper, _, _ = lu.factors()
+    order = max(lu.shape[0], 1)
+    figure = Figure(figsize=(12, 4.3), layout="constrained")
+    for axes, name, matrix in zip(figure.subplots(1, 3), "BLU", (lu.matrix, lower, upper), strict=True):
+        rows, columns = sp.coo_array(matrix).nonzero()
+        size = np.clip(0.8 * _PANEL_POINTS / order, 0.6, 30)
+        axes.plot(columns, rows, "s", markersize=size, markeredgewidth=0, rasterized=rows.size > 10_000)
+        axes.set(xlim=(-0.5, order - 0.5), ylim=(order - 0.5, -0.5), aspect="equal")
+        axes.set_title(f"{name}: {rows.size} nonzeros")
+        axes.locator_params(integer=True)
+    figure.savefig(path, dpi=150, format=Path(path).suffix[1:] or "png")
