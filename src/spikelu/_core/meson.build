@@ -12,6 +12,7 @@ modules = [
   'forrest_tomlin', 'bartels_golub', 'product_form', 'schur',
   'engine', 'refactor', 'loading', 'solves', 'checked_solves', 'updates', 'edits', 'pool_edits', 'invariants',
   'boundary', 'sparse_vector', 'calls', 'handle', 'pivots', 'reports', 'extension', 'functions',
+  'c_codes', 'c_table',
 ]
 inline_only = ['types', 'lanes', 'buckets', 'method', 'stages']
 

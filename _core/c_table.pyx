@@ -1,0 +1,363 @@
+"""The second door onto the engine: the function table of spikelu.h.
+
+The engine checks indices, sizes and values. This layer checks pointers, and keeps the engine's structs private.
+"""
+
+from cpython.object cimport PyObject
+from cpython.pycapsule cimport PyCapsule_New
+from cpython.ref cimport Py_INCREF, Py_XDECREF
+from libc.stdint cimport uintptr_t
+from libc.string cimport memset
+
+from .c_codes cimport (
+    SPIKELU_BAD_OBJECT,
+    SPIKELU_IN_USE,
+    SPIKELU_OPTION_AUTO_REFACTORIZE,
+    SPIKELU_OPTION_MAX_UPDATES,
+    message,
+    read_option,
+    read_statistic,
+    write_option,
+)
+from .checked_solves cimport engine_solve, engine_solve_sparse
+from .engine cimport Engine, Options, basis_column, default_options, engine_copy, engine_free, engine_new, order_of
+from .handle cimport Handle
+from .loading cimport engine_load, engine_refactorize, engine_replace_matrix, engine_set_basis
+from .matrix cimport Compressed
+from .memory cimport RELEASE, Visitor, release, reserve_zeroed, visitor_for
+from .pool_edits cimport engine_add_columns, engine_add_rows
+from .solves cimport engine_btran, engine_btran_unit, engine_ftran, engine_ftran_column, engine_ftran_entries
+from .sparse_vector cimport SparseVector
+from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, MAX_ORDER, OK, SINGULAR, entries_of, idx
+from .updates cimport engine_update, engine_update_entries
+from .vector cimport Vector, vector_resize, vector_set, vector_values, vector_visit
+
+# The header's opaque types. `lender` is the Python object of a borrowed handle, and NULL otherwise.
+cdef struct LU "spikelu_lu":
+    Engine* engine
+    PyObject* lender
+
+cdef struct Vec "spikelu_vector":
+    Vector* vector
+    PyObject* lender
+    Vector own
+
+
+# Filling the header's own struct has the C compiler check every signature.
+cdef extern from "../src/spikelu/include/spikelu.h" nogil:
+    const char* SPIKELU_CAPSULE
+    const size_t SPIKELU_API_VERSION
+
+    ctypedef struct CSC "spikelu_csc":
+        idx rows, columns
+        const idx* start
+        const idx* index
+        const double* value
+
+    ctypedef struct Option "spikelu_option":
+        idx key
+        double value
+
+    ctypedef struct Table "spikelu_api":
+        size_t version, size
+        const char* (*message)(int)
+        int (*create_lu)(const CSC*, const idx*, const Option*, idx, LU**, idx*)
+        int (*copy_lu)(LU*, LU**)
+        int (*borrow_lu)(void*, LU**)
+        void (*free_lu)(LU*)
+        int (*refactorize)(LU*)
+        int (*set_matrix)(LU*, const CSC*)
+        int (*set_basis)(LU*, const idx*, idx)
+        int (*get_basis)(LU*, idx*, idx)
+        int (*get_repair)(LU*, idx, idx*, idx*)
+        int (*set_option)(LU*, idx, double)
+        int (*get_option)(LU*, idx, double*)
+        int (*get_statistic)(LU*, idx, double*)
+        int (*create_vector)(idx, Vec**)
+        int (*borrow_vector)(void*, Vec**)
+        void (*free_vector)(Vec*)
+        int (*vector_set)(Vec*, idx, const idx*, const double*)
+        idx (*vector_size)(const Vec*)
+        idx (*vector_nnz)(const Vec*)
+        const idx* (*vector_indices)(const Vec*)
+        const double* (*vector_values)(const Vec*)
+        int (*ftran)(LU*, Vec*)
+        int (*btran)(LU*, Vec*)
+        int (*btran_unit)(LU*, idx, Vec*)
+        int (*ftran_column)(LU*, idx, Vec*, Vec*)
+        int (*ftran_entries)(LU*, idx, const idx*, const double*, Vec*, Vec*)
+        int (*solve)(LU*, int, const double*, double*, idx, idx, int)
+        int (*solve_sparse)(LU*, int, Vec*, int)
+        int (*update)(LU*, idx, idx)
+        int (*update_entries)(LU*, idx, idx, const idx*, const double*)
+        int (*add_rows)(LU*, const CSC*)
+        int (*add_columns)(LU*, const CSC*)
+
+
+cdef inline bint has_entries(idx count, const idx* index, const double* value) noexcept nogil:
+    return count <= 0 or (index != NULL and value != NULL)
+
+
+cdef inline bint has_arrays(const CSC* matrix) noexcept nogil:
+    """A width that the engine will refuse must not be used as an index here."""
+    if not matrix or not matrix.start:
+        return False
+    return not 0 <= matrix.columns <= MAX_ORDER or has_entries(matrix.start[matrix.columns], matrix.index, matrix.value)
+
+
+cdef inline Compressed compressed(const CSC* matrix) noexcept nogil:
+    return Compressed(matrix.rows, matrix.columns, matrix.start, matrix.index, matrix.value)
+
+
+cdef int new_handle(void* result, size_t size) noexcept nogil:
+    """`result` is the address of the caller's pointer, which may hold anything."""
+    if not result:
+        return BAD_ARGUMENT
+    memset(result, 0, sizeof(void*))
+    return reserve_zeroed(result, size)
+
+
+cdef void free_lu(LU* lu) noexcept nogil:
+    if lu and lu.lender:
+        with gil:
+            (<Handle>lu.lender).leave()
+            Py_XDECREF(lu.lender)
+    elif lu:
+        engine_free(lu.engine)
+    release(&lu)
+
+
+cdef int keep_lu(LU** lu, int status) noexcept nogil:
+    """The end of each call that makes a handle: a failure leaves NULL."""
+    if status and lu:
+        free_lu(lu[0])
+        lu[0] = NULL
+    return status
+
+
+cdef int create_lu(
+    const CSC* matrix, const idx* basis, const Option* given, idx count, LU** lu, idx* rank
+) noexcept nogil:
+    cdef Options options = default_options()
+    cdef int status = new_handle(lu, sizeof(LU))
+    cdef idx k
+    if not has_arrays(matrix) or count < 0 or (count and not given):
+        return keep_lu(lu, BAD_ARGUMENT)
+    for k in range(count):
+        status = status or write_option(&options, given[k].key, given[k].value)
+    status = status or <int>(engine_new(options, &lu[0].engine) or engine_load(lu[0].engine, compressed(matrix), basis))
+    if rank and (status == OK or status == SINGULAR):
+        rank[0] = lu[0].engine.rank if status else matrix.rows - lu[0].engine.repair_count
+    return keep_lu(lu, status)
+
+
+cdef int copy_lu(LU* lu, LU** twin) noexcept nogil:
+    cdef int status = new_handle(twin, sizeof(LU))
+    return keep_lu(twin, status or <int>(engine_copy(lu.engine, &twin[0].engine) if lu else BAD_ARGUMENT))
+
+
+cdef int lend_engine(PyObject* lender, LU* lu) noexcept with gil:
+    if not isinstance(<object>lender, Handle) or not (<Handle>lender).engine:
+        return SPIKELU_BAD_OBJECT
+    cdef Handle handle = <Handle>lender
+    try:
+        handle.enter()
+    except RuntimeError:
+        return SPIKELU_IN_USE
+    Py_INCREF(handle)
+    lu.engine, lu.lender = handle.engine, lender
+    return OK
+
+
+cdef int borrow_lu(void* lender, LU** lu) noexcept nogil:
+    cdef int status = new_handle(lu, sizeof(LU))
+    return keep_lu(lu, status or (lend_engine(<PyObject*>lender, lu[0]) if lender else <int>BAD_ARGUMENT))
+
+
+cdef int refactorize(LU* lu) noexcept nogil:
+    return engine_refactorize(lu.engine) if lu else BAD_ARGUMENT
+
+
+cdef int set_matrix(LU* lu, const CSC* matrix) noexcept nogil:
+    return engine_replace_matrix(lu.engine, compressed(matrix)) if lu and has_arrays(matrix) else BAD_ARGUMENT
+
+
+cdef int set_basis(LU* lu, const idx* basis, idx count) noexcept nogil:
+    return engine_set_basis(lu.engine, basis, count) if lu and (basis or not count) else BAD_ARGUMENT
+
+
+cdef int get_basis(LU* lu, idx* basis, idx count) noexcept nogil:
+    cdef idx position
+    if not lu or (count and not basis):
+        return BAD_ARGUMENT
+    if count != order_of(lu.engine):
+        return BAD_SIZE
+    for position in range(count):
+        basis[position] = basis_column(lu.engine, position)
+    return OK
+
+
+cdef int get_repair(LU* lu, idx number, idx* position, idx* row) noexcept nogil:
+    if not lu or not position or not row:
+        return BAD_ARGUMENT
+    if not 0 <= number < lu.engine.repair_count:
+        return BAD_INDEX
+    position[0], row[0] = lu.engine.repairs[number].position, lu.engine.repairs[number].row
+    return OK
+
+
+cdef int set_option(LU* lu, idx key, double value) noexcept nogil:
+    if not lu or (key != SPIKELU_OPTION_MAX_UPDATES and key != SPIKELU_OPTION_AUTO_REFACTORIZE):
+        return BAD_ARGUMENT
+    return write_option(&lu.engine.options, key, value)
+
+
+cdef int get_option(LU* lu, idx key, double* value) noexcept nogil:
+    return read_option(&lu.engine.options, key, value) if lu and value else <int>BAD_ARGUMENT
+
+
+cdef int get_statistic(LU* lu, idx key, double* value) noexcept nogil:
+    return read_statistic(lu.engine, key, value) if lu and value else <int>BAD_ARGUMENT
+
+
+cdef void free_vector(Vec* handle) noexcept nogil:
+    cdef Visitor visitor = visitor_for(RELEASE)
+    if handle and handle.lender:
+        with gil:
+            (<SparseVector>handle.lender).busy = False
+            Py_XDECREF(handle.lender)
+    elif handle:
+        vector_visit(&handle.own, &visitor)
+    release(&handle)
+
+
+cdef int keep_vector(Vec** handle, int status) noexcept nogil:
+    if status and handle:
+        free_vector(handle[0])
+        handle[0] = NULL
+    return status
+
+
+cdef int create_vector(idx size, Vec** handle) noexcept nogil:
+    cdef int status = new_handle(handle, sizeof(Vec))
+    if status:
+        return status
+    handle[0].vector = &handle[0].own
+    return keep_vector(handle, vector_resize(handle[0].vector, size))
+
+
+cdef int lend_vector(PyObject* lender, Vec* handle) noexcept with gil:
+    if not isinstance(<object>lender, SparseVector):
+        return SPIKELU_BAD_OBJECT
+    cdef SparseVector vector = <SparseVector>lender
+    if vector.busy:
+        return SPIKELU_IN_USE
+    Py_INCREF(vector)
+    vector.busy, handle.vector, handle.lender = True, vector.vector, lender
+    return OK
+
+
+cdef int borrow_vector(void* lender, Vec** handle) noexcept nogil:
+    cdef int status = new_handle(handle, sizeof(Vec))
+    return keep_vector(handle, status or (lend_vector(<PyObject*>lender, handle[0]) if lender else <int>BAD_ARGUMENT))
+
+
+cdef int set_vector(Vec* handle, idx count, const idx* index, const double* value) noexcept nogil:
+    if not handle or not has_entries(count, index, value):
+        return BAD_ARGUMENT
+    if count > 0 and (index == handle.vector.indices or value == vector_values(handle.vector)):
+        return BAD_ARGUMENT
+    return vector_set(handle.vector, entries_of(index, value, count))
+
+
+cdef idx size_of_vector(const Vec* handle) noexcept nogil:
+    return handle.vector.size if handle else 0
+
+
+cdef idx nnz_of_vector(const Vec* handle) noexcept nogil:
+    return handle.vector.count if handle else 0
+
+
+cdef const idx* indices_of_vector(const Vec* handle) noexcept nogil:
+    return handle.vector.indices if handle else NULL
+
+
+cdef const double* values_of_vector(const Vec* handle) noexcept nogil:
+    return vector_values(handle.vector) if handle else NULL
+
+
+cdef int ftran(LU* lu, Vec* handle) noexcept nogil:
+    return engine_ftran(lu.engine, handle.vector) if lu and handle else BAD_ARGUMENT
+
+
+cdef int btran(LU* lu, Vec* handle) noexcept nogil:
+    return engine_btran(lu.engine, handle.vector) if lu and handle else BAD_ARGUMENT
+
+
+cdef int btran_unit(LU* lu, idx position, Vec* out) noexcept nogil:
+    return engine_btran_unit(lu.engine, position, out.vector) if lu and out else BAD_ARGUMENT
+
+
+cdef int ftran_column(LU* lu, idx column, Vec* out, Vec* also) noexcept nogil:
+    if not lu or not out:
+        return BAD_ARGUMENT
+    return engine_ftran_column(lu.engine, column, out.vector, also.vector if also else NULL)
+
+
+cdef int ftran_entries(LU* lu, idx count, const idx* index, const double* value, Vec* out, Vec* also) noexcept nogil:
+    if not lu or not out or not has_entries(count, index, value):
+        return BAD_ARGUMENT
+    return engine_ftran_entries(lu.engine, entries_of(index, value, count), out.vector, also.vector if also else NULL)
+
+
+cdef int solve(LU* lu, int transposed, const double* b, double* x, idx size, idx count, int refine) noexcept nogil:
+    cdef uintptr_t distance = max(<uintptr_t>b, <uintptr_t>x) - min(<uintptr_t>b, <uintptr_t>x)
+    if not lu:
+        return BAD_ARGUMENT
+    if size != order_of(lu.engine) or count < 0:
+        return BAD_SIZE
+    if not size or not count:
+        return OK
+    if not b or not x or distance // sizeof(double) < <uintptr_t>size * <uintptr_t>count:
+        return BAD_ARGUMENT
+    return engine_solve(lu.engine, b, x, size, count, transposed != 0, refine)
+
+
+cdef int solve_sparse(LU* lu, int transposed, Vec* handle, int refine) noexcept nogil:
+    return engine_solve_sparse(lu.engine, handle.vector, transposed != 0, refine) if lu and handle else BAD_ARGUMENT
+
+
+cdef int update(LU* lu, idx position, idx column) noexcept nogil:
+    return engine_update(lu.engine, position, column) if lu else BAD_ARGUMENT
+
+
+cdef int update_entries(LU* lu, idx position, idx count, const idx* index, const double* value) noexcept nogil:
+    if not lu or not has_entries(count, index, value):
+        return BAD_ARGUMENT
+    return engine_update_entries(lu.engine, position, entries_of(index, value, count))
+
+
+cdef int add_rows(LU* lu, const CSC* transposed) noexcept nogil:
+    return engine_add_rows(lu.engine, compressed(transposed)) if lu and has_arrays(transposed) else BAD_ARGUMENT
+
+
+cdef int add_columns(LU* lu, const CSC* columns) noexcept nogil:
+    return engine_add_columns(lu.engine, compressed(columns)) if lu and has_arrays(columns) else BAD_ARGUMENT
+
+
+cdef Table table
+table.version, table.size, table.message = SPIKELU_API_VERSION, sizeof(Table), message
+table.create_lu, table.copy_lu, table.borrow_lu, table.free_lu = create_lu, copy_lu, borrow_lu, free_lu
+table.refactorize, table.set_matrix, table.set_basis = refactorize, set_matrix, set_basis
+table.get_basis, table.get_repair, table.get_statistic = get_basis, get_repair, get_statistic
+table.set_option, table.get_option = set_option, get_option
+table.create_vector, table.borrow_vector, table.free_vector = create_vector, borrow_vector, free_vector
+table.vector_set, table.vector_size, table.vector_nnz = set_vector, size_of_vector, nnz_of_vector
+table.vector_indices, table.vector_values = indices_of_vector, values_of_vector
+table.ftran, table.btran, table.btran_unit = ftran, btran, btran_unit
+table.ftran_column, table.ftran_entries = ftran_column, ftran_entries
+table.solve, table.solve_sparse = solve, solve_sparse
+table.update, table.update_entries = update, update_entries
+table.add_rows, table.add_columns = add_rows, add_columns
+
+capsule = PyCapsule_New(&table, SPIKELU_CAPSULE, NULL)

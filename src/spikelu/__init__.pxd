@@ -1,0 +1,147 @@
+# What `cimport spikelu` gives: the calls and constants of spikelu.h, which documents them, without the prefix.
+# No name here may also be one of the Python package's, as a module can both import and cimport spikelu.
+
+from libc.stdint cimport int32_t
+
+
+cdef extern from "spikelu.h":
+    """
+    static const spikelu_api *spikelu_imported_table;
+
+    static inline int spikelu_import_api(void) {
+        const spikelu_api *table = spikelu_import();
+        if (table) spikelu_imported_table = table;
+        return table ? 0 : -1;
+    }
+
+    static inline const spikelu_api *spikelu_table(void) {
+        if (!spikelu_imported_table) {
+            PyGILState_STATE state = PyGILState_Ensure();
+            if (spikelu_import_api()) Py_FatalError("cannot import spikelu; call spikelu.import_api() to get an error");
+            PyGILState_Release(state);
+        }
+        return spikelu_imported_table;
+    }
+    """
+    # Call it at the top level of your module, so that a missing or too old spikelu is an ImportError.
+    int import_api "spikelu_import_api"() except -1
+
+
+cdef extern from "spikelu.h" nogil:
+    ctypedef struct LU "spikelu_lu"
+    ctypedef struct Vector "spikelu_vector"
+
+    ctypedef struct CSC "spikelu_csc":
+        int32_t rows
+        int32_t columns
+        const int32_t* start
+        const int32_t* index
+        const double* value
+
+    ctypedef struct Option "spikelu_option":
+        int32_t key
+        double value
+
+    enum:
+        OK "SPIKELU_OK"
+        SINGULAR "SPIKELU_SINGULAR"
+        NO_MEMORY "SPIKELU_NO_MEMORY"
+        BAD_INDEX "SPIKELU_BAD_INDEX"
+        NOT_FINITE "SPIKELU_NOT_FINITE"
+        BAD_SIZE "SPIKELU_BAD_SIZE"
+        BAD_ARGUMENT "SPIKELU_BAD_ARGUMENT"
+        TOO_LARGE "SPIKELU_TOO_LARGE"
+        NO_BASIS "SPIKELU_NO_BASIS"
+        OVERFLOWED "SPIKELU_OVERFLOWED"
+        INACCURATE "SPIKELU_INACCURATE"
+        BAD_OBJECT "SPIKELU_BAD_OBJECT"
+        IN_USE "SPIKELU_IN_USE"
+
+    enum:
+        OPTION_METHOD "SPIKELU_OPTION_METHOD"
+        OPTION_SCHUR_GIVENS "SPIKELU_OPTION_SCHUR_GIVENS"
+        OPTION_BLOCK_TRIANGULAR "SPIKELU_OPTION_BLOCK_TRIANGULAR"
+        OPTION_PIVOTING "SPIKELU_OPTION_PIVOTING"
+        OPTION_PIVOT_THRESHOLD "SPIKELU_OPTION_PIVOT_THRESHOLD"
+        OPTION_REPAIR "SPIKELU_OPTION_REPAIR"
+        OPTION_SCALING "SPIKELU_OPTION_SCALING"
+        OPTION_MAX_UPDATES "SPIKELU_OPTION_MAX_UPDATES"
+        OPTION_AUTO_REFACTORIZE "SPIKELU_OPTION_AUTO_REFACTORIZE"
+
+    enum:
+        FORREST_TOMLIN "SPIKELU_FORREST_TOMLIN"
+        BARTELS_GOLUB "SPIKELU_BARTELS_GOLUB"
+        PRODUCT_FORM "SPIKELU_PRODUCT_FORM"
+        SCHUR "SPIKELU_SCHUR"
+
+    enum:
+        PARTIAL "SPIKELU_PARTIAL"
+        ROOK "SPIKELU_ROOK"
+        COMPLETE "SPIKELU_COMPLETE"
+
+    enum:
+        SCALE_AUTO "SPIKELU_SCALE_AUTO"
+        SCALE_NONE "SPIKELU_SCALE_NONE"
+        SCALE_GEOMETRIC "SPIKELU_SCALE_GEOMETRIC"
+        SCALE_EXTREMES "SPIKELU_SCALE_EXTREMES"
+        SCALE_MIN_MAX "SPIKELU_SCALE_MIN_MAX"
+        SCALE_EQUILIBRATE "SPIKELU_SCALE_EQUILIBRATE"
+
+    enum:
+        STAT_ORDER "SPIKELU_STAT_ORDER"
+        STAT_COLUMNS "SPIKELU_STAT_COLUMNS"
+        STAT_NNZ "SPIKELU_STAT_NNZ"
+        STAT_UPDATES "SPIKELU_STAT_UPDATES"
+        STAT_SHOULD_REFACTORIZE "SPIKELU_STAT_SHOULD_REFACTORIZE"
+        STAT_REFUSED_RANK "SPIKELU_STAT_REFUSED_RANK"
+        STAT_REPAIRS "SPIKELU_STAT_REPAIRS"
+        STAT_FACTORIZATIONS "SPIKELU_STAT_FACTORIZATIONS"
+        STAT_TOTAL_UPDATES "SPIKELU_STAT_TOTAL_UPDATES"
+        STAT_SOLVES "SPIKELU_STAT_SOLVES"
+        STAT_REFINEMENTS "SPIKELU_STAT_REFINEMENTS"
+        STAT_ENTRIES_TOUCHED "SPIKELU_STAT_ENTRIES_TOUCHED"
+        STAT_PIVOT_GROWTH "SPIKELU_STAT_PIVOT_GROWTH"
+        STAT_MEMORY "SPIKELU_STAT_MEMORY"
+
+    const char* message "spikelu_table()->message"(int status) noexcept
+    int create_lu "spikelu_table()->create_lu"(
+        const CSC* matrix, const int32_t* basis, const Option* options, int32_t option_count, LU** lu, int32_t* rank
+    ) noexcept
+    int copy_lu "spikelu_table()->copy_lu"(LU* lu, LU** twin) noexcept
+    int borrow_lu "spikelu_table()->borrow_lu"(object factorization, LU** lu) noexcept
+    void free_lu "spikelu_table()->free_lu"(LU* lu) noexcept
+    int refactorize "spikelu_table()->refactorize"(LU* lu) noexcept
+    int set_matrix "spikelu_table()->set_matrix"(LU* lu, const CSC* matrix) noexcept
+    int set_basis "spikelu_table()->set_basis"(LU* lu, const int32_t* basis, int32_t count) noexcept
+    int get_basis "spikelu_table()->get_basis"(LU* lu, int32_t* basis, int32_t count) noexcept
+    int get_repair "spikelu_table()->get_repair"(LU* lu, int32_t number, int32_t* position, int32_t* row) noexcept
+    int set_option "spikelu_table()->set_option"(LU* lu, int32_t key, double value) noexcept
+    int get_option "spikelu_table()->get_option"(LU* lu, int32_t key, double* value) noexcept
+    int get_statistic "spikelu_table()->get_statistic"(LU* lu, int32_t key, double* value) noexcept
+    int create_vector "spikelu_table()->create_vector"(int32_t size, Vector** vector) noexcept
+    int borrow_vector "spikelu_table()->borrow_vector"(object sparse_vector, Vector** vector) noexcept
+    void free_vector "spikelu_table()->free_vector"(Vector* vector) noexcept
+    int vector_set "spikelu_table()->vector_set"(
+        Vector* vector, int32_t count, const int32_t* index, const double* value
+    ) noexcept
+    int32_t vector_size "spikelu_table()->vector_size"(const Vector* vector) noexcept
+    int32_t vector_nnz "spikelu_table()->vector_nnz"(const Vector* vector) noexcept
+    const int32_t* vector_indices "spikelu_table()->vector_indices"(const Vector* vector) noexcept
+    const double* vector_values "spikelu_table()->vector_values"(const Vector* vector) noexcept
+    int ftran "spikelu_table()->ftran"(LU* lu, Vector* vector) noexcept
+    int btran "spikelu_table()->btran"(LU* lu, Vector* vector) noexcept
+    int btran_unit "spikelu_table()->btran_unit"(LU* lu, int32_t position, Vector* out) noexcept
+    int ftran_column "spikelu_table()->ftran_column"(LU* lu, int32_t column, Vector* out, Vector* also) noexcept
+    int ftran_entries "spikelu_table()->ftran_entries"(
+        LU* lu, int32_t count, const int32_t* index, const double* value, Vector* out, Vector* also
+    ) noexcept
+    int solve "spikelu_table()->solve"(
+        LU* lu, bint transposed, const double* b, double* x, int32_t size, int32_t count, int refine
+    ) noexcept
+    int solve_sparse "spikelu_table()->solve_sparse"(LU* lu, bint transposed, Vector* vector, int refine) noexcept
+    int update "spikelu_table()->update"(LU* lu, int32_t position, int32_t column) noexcept
+    int update_entries "spikelu_table()->update_entries"(
+        LU* lu, int32_t position, int32_t count, const int32_t* index, const double* value
+    ) noexcept
+    int add_rows "spikelu_table()->add_rows"(LU* lu, const CSC* transposed) noexcept
+    int add_columns "spikelu_table()->add_columns"(LU* lu, const CSC* columns) noexcept
