@@ -1,0 +1,1 @@
+"""The asv suite, and the problems and workloads that it shares with the scripts beside it."""

@@ -1,0 +1,132 @@
+"""Measure the cost of a call, and how time and memory grow with the order and with the number of updates.
+
+Memory is read from /proc in fresh processes, so those two tables need Linux.
+"""
+
+import harness  # isort: skip
+
+import multiprocessing
+import re
+import tempfile
+import timeit
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from benchmarks.generators import generate_trace
+from benchmarks.matrices import PATTERNS, laplacian
+from benchmarks.traces import Replayer, Trace
+
+import spikelu
+
+CALLS = ("lu.ftran(v)", "lu.btran(v)", "lu.btran_unit(0, v)", "lu.ftran_column(1, v)", "lu.ftran_column(1, v, w)")
+PARTS = ("data", "indices", "indptr")
+STATUS = Path("/proc/self/status")
+MEGABYTE = 1e6
+
+
+def print_calls(quick: bool) -> None:
+    harness.print_heading("A call from Python on the identity of order 4.", "call", "nanoseconds")
+    names = {"lu": spikelu.factorize(np.eye(4), basis=range(4)), "v": spikelu.SparseVector(4)}
+    names["w"], number = spikelu.SparseVector(4), 1000 if quick else 200_000
+    for statement in (*CALLS, "lu.update(0, 0)"):
+        names["v"].set([0], [1.0])
+        names["w"].set([0], [1.0])
+        seconds = min(timeit.repeat(statement, globals=names, number=number, repeat=7))
+        harness.print_row(f"`{statement}`", 1e9 * seconds / number)
+
+
+def pattern_seconds(matrix: sp.csc_array) -> list[float]:
+    """A hypersparse solve, a factorization and a dense-column update."""
+    order = matrix.shape[0]
+    lu, vector = spikelu.factorize(matrix, basis=np.arange(order)), spikelu.SparseVector(order)
+
+    def solve_basic_columns() -> None:  # each solution is a unit vector, whatever the pattern
+        for column in range(order - 200, order):
+            lu.ftran_column(column, vector)
+
+    def update_densely() -> float:
+        twin = lu.copy()
+        return harness.seconds_of(lambda: twin.update(order // 2, dense))
+
+    dense = matrix @ np.random.default_rng(0).uniform(0.5, 1, order)
+    (solves,) = harness.best_seconds(solve_basic_columns, rounds=15)
+    (factorization,) = harness.best_seconds(lambda: spikelu.factorize(matrix), rounds=3)
+    return [solves / 200, factorization, min(update_densely() for _ in range(3))]
+
+
+def print_times(order: int) -> None:
+    tasks = {"hypersparse solve, µs": 1e6, "factorize, ms": 1e3, "dense update, ms": 1e3}
+    columns = [column for task in tasks for column in (f"{task}: small", "large", "ratio")]
+    harness.print_heading(f"Small is {order // 10:,} rows, large {order:,}.", "matrix", *columns)
+    for name, make in PATTERNS.items():
+        small, large = (np.multiply(pattern_seconds(make(size)), list(tasks.values())) for size in (order // 10, order))
+        harness.print_row(name, *np.column_stack([small, large, large / small]).flat)
+
+
+def resident_bytes(field: str) -> int:
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", STATUS.read_text())[0])
+
+
+def in_fresh_process(function: Callable[..., Any], *arguments: object) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_of_factorizing(folder: Path) -> tuple[int, int]:
+    """The matrix comes from files, as building it would leave freed memory behind for the factors to hide in."""
+    matrix = sp.csc_array(tuple(np.load(folder / f"{part}.npy") for part in PARTS))
+    spikelu.factorize(laplacian(8, 2))  # pages of code count as resident too
+    before = resident_bytes("VmRSS")
+    entries = spikelu.factorize(matrix).nnz
+    return resident_bytes("VmHWM") - before, entries
+
+
+def print_peaks(order: int) -> None:
+    caption = "Peak memory of `factorize` beyond one copy of the matrix; the bound is 64 bytes an entry and 400 a row."
+    harness.print_heading(caption, "matrix", "rows", "entries of the factors", "peak, MB", "bound, MB", "share")
+    for name, make in (PATTERNS | {"grid": lambda size: laplacian(int((size / 10) ** 0.5), 2)}).items():
+        for matrix in map(make, (order // 10, order)):
+            with tempfile.TemporaryDirectory() as folder:
+                for part in PARTS:
+                    np.save(Path(folder, part), getattr(matrix, part))
+                peak, entries = in_fresh_process(peak_of_factorizing, Path(folder))
+            rows = matrix.shape[0]
+            peak, bound = peak - 12 * matrix.nnz - 4 * rows, 64 * entries + 400 * rows
+            harness.print_row(name, rows, entries, peak / MEGABYTE, bound / MEGABYTE, peak / bound)
+
+
+def print_memory_over_updates(trace: Trace, total: int) -> None:
+    caption = f"One factorization through {total:,} updates of a generated {trace.name} basis."
+    harness.print_heading(caption, "updates", "held by the factorization, MB", "process, MB")
+    (window,) = trace.windows
+    replayer, steps = Replayer(trace.matrix, window.basis), window.endless_steps()
+    for percent in range(1, 101):
+        replayer.run(islice(steps, total // 100))
+        if percent in (1, 10, 25, 50, 75, 100):
+            sizes = replayer.lu.stats["memory"], resident_bytes("VmRSS")
+            harness.print_row(total * percent // 100, *(size / MEGABYTE for size in sizes))
+
+
+def main() -> None:
+    parser = harness.argument_parser(__doc__, traces=False)
+    parser.add_argument("--only", choices=("calls", "times", "peaks", "updates"))
+    arguments = parser.parse_args()
+    size = 10_000 if arguments.quick else 1_000_000
+    harness.print_machine()
+    if arguments.only in (None, "calls"):
+        print_calls(arguments.quick)
+    if arguments.only in (None, "times"):
+        print_times(size)
+    if arguments.only in (None, "peaks") and STATUS.exists():
+        print_peaks(size)
+    if arguments.only in (None, "updates") and STATUS.exists():
+        in_fresh_process(print_memory_over_updates, generate_trace("staircase", arguments.quick, windows=1), size)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""Compare the update methods: time, fill and error on traces, and the speed-up of each edit over refactorizing.
+
+Each method replays the middle window of each trace once. The error is the largest normwise backward error of `ftran`
+and `btran` on a dense right-hand side, which no refinement hides.
+"""
+
+import harness  # isort: skip
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from benchmarks.edits import KINDS, compare_edit
+from benchmarks.traces import METHODS, Replayer, Trace, with_slacks
+
+import spikelu
+
+INTERVAL = 97  # pivots between checkpoints; a prime, to stay out of step with a method's limit on updates
+
+
+class Outcome(NamedTuple):
+    microseconds: float  # a pivot
+    fill: float  # entries stored over entries of B, as a mean over the checkpoints
+    error: float
+    pivots_per_factorization: float
+
+
+def replay(trace: Trace, method: str) -> Outcome:
+    (window,) = trace.windows
+    replayer = Replayer(trace.matrix, window.basis, **METHODS[method])
+    lu, full, steps, order = replayer.lu, with_slacks(trace.matrix), window.steps(), len(window.basis)
+    b, vector = np.random.default_rng(0).standard_normal(order), spikelu.SparseVector(order)
+    seconds, fills, errors = harness.seconds_of(lu.refactorize), [], []
+    for first in range(0, len(steps), INTERVAL):
+        seconds += harness.seconds_of(partial(replayer.run, steps[first : first + INTERVAL]))
+        matrix, twin = full[:, lu.basis], lu.copy()  # solves on `lu` itself would sway its rule for refactorizing
+        fills.append(lu.nnz / matrix.nnz)
+        for solve, system in ((twin.ftran, matrix), (twin.btran, matrix.T)):
+            vector.set(np.arange(order), b)
+            solve(vector)
+            errors.append(harness.backward_error(system, vector.array, b))
+    factorizations = lu.stats["factorizations"] - 1  # the one that took the matrix in is not timed
+    return Outcome(1e6 * seconds / len(steps), float(np.mean(fills)), max(errors), len(steps) / factorizations)
+
+
+def print_summary(outcomes: list[dict[str, Outcome]]) -> None:
+    columns = ("time", "least", "most", "fill", "pivots a factorization", "median error", "largest error")
+    caption = "Over all traces: time relative to forrest-tomlin; time, fill and pivots are geometric means."
+    harness.print_heading(caption, "method", *columns)
+    for method in METHODS:
+        times = [row[method].microseconds / row["forrest-tomlin"].microseconds for row in outcomes]
+        _, fills, errors, pivots = np.transpose([row[method] for row in outcomes])
+        time, fill, interval = map(harness.geometric_mean, (times, fills, pivots))
+        harness.print_row(method, time, min(times), max(times), fill, interval, np.median(errors), max(errors))
+
+
+def print_edits(quick: bool) -> None:
+    caption = "An edit and a sparse solve: times as fast as refactorizing and the same solve (microseconds an edit)."
+    harness.print_heading(caption, "edit", *METHODS)
+    for kind in KINDS:
+        times = [compare_edit(kind, method, quick) for method in METHODS]
+        harness.print_row(f"`{kind}`", *(f"{fresh / edit:.0f} ({1e6 * edit:.0f})" for edit, fresh in times))
+
+
+def main() -> None:
+    parser = harness.argument_parser(__doc__)
+    parser.add_argument("--pivots", type=int, default=1000, help="of each trace (default: %(default)s)")
+    parser.add_argument("--only", choices=("traces", "edits"))
+    arguments = parser.parse_args()
+    harness.print_machine()
+    if arguments.only != "edits":
+        harness.print_heading("Microseconds a pivot.", "trace", *METHODS)
+        outcomes = []
+        for trace in harness.chosen_traces(arguments):
+            outcomes.append({name: replay(harness.middle_window(trace, arguments.pivots), name) for name in METHODS})
+            harness.print_row(trace.name, *(outcome.microseconds for outcome in outcomes[-1].values()))
+        print_summary(outcomes)
+    if arguments.only != "traces":
+        print_edits(arguments.quick)
+
+
+if __name__ == "__main__":
+    main()

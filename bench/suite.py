@@ -1,0 +1,25 @@
+"""Run the asv suite on the spikelu that is installed. Other arguments, such as `--bench Edits`, go to `asv run`."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="small problems, each once: shows only that it works")
+    arguments, others = parser.parse_known_args()
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "SPIKELU_BENCH_QUICK": "1" if arguments.quick else ""}
+
+    def asv(*words: str) -> int:
+        return subprocess.call([sys.executable, "-m", "asv", *words], cwd=Path(__file__).parent, env=environment)
+
+    if not (Path.home() / ".asv-machine.json").exists():
+        asv("machine", "--yes")
+    return asv("run", "--python=same", "--show-stderr", *(["--quick"] if arguments.quick else []), *others)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
