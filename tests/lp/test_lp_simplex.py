@@ -125,6 +125,13 @@ def test_a_chain_of_growing_variables_is_solved_or_given_up(method, scaling, max
 
 
 @both_methods
+def test_huge_bounds_cost_no_digits_and_still_hold(method):
+    problem = lp.Problem([[1, -1]], [0.3, -0.3], row_lower=0.1, lower=-1e15, upper=1e15)
+    assert lp.solve(problem, method).objective == pytest.approx(0.03, rel=1e-12)
+    assert lp.solve(problem.replace(c=[-1, 0]), method).objective == -1e15
+
+
+@both_methods
 def test_rounded_data_are_feasible_within_the_tolerance(method):
     rhs = [1, 0.3333333333]
     result = lp.solve(lp.Problem([[3, 3], [1, 1]], [1, 2], row_lower=rhs, row_upper=rhs), method)

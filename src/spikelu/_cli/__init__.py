@@ -8,7 +8,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import NoReturn
 
 import spikelu
@@ -65,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Solve linear programs, and factorize or scale sparse matrices.",
         epilog=f"Exit codes: {codes}.",
     )
-    parser.add_argument("--version", action="version", version=f"spikelu {version('spikelu')}")
+    parser.add_argument("--version", action="version", version=f"spikelu {spikelu.__version__}")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+
+from spikelu import Factorization
 
 _PANEL_POINTS = 250  # the side of one panel
 
@@ -17,7 +18,7 @@ def require_matplotlib() -> None:
         raise ImportError("--plot needs matplotlib: pip install 'spikelu[plot]'")
 
 
-def draw_factors(lu: Any, path: str) -> None:
+def draw_factors(lu: Factorization, path: str) -> None:
     from matplotlib.figure import Figure
 
     lower, upper, _, _ = lu.factors()

@@ -41,7 +41,8 @@ class FractionalProblem:
         """
         problem = self.problem
         lines, limits, row_lower, row_upper = _sides(problem)
-        homogeneous = sp.hstack([sp.vstack([problem.A, sp.eye_array(self.d.size)], "csr")[lines], -limits[:, None]])
+        bounded = sp.csr_array(sp.vstack([problem.A, sp.eye_array(self.d.size)]))[lines]
+        homogeneous = sp.hstack([bounded, sp.csr_array(-limits[:, None])])
         return Problem(
             sp.vstack([homogeneous, sp.csr_array(np.append(self.d, self.d0)[None, :])]),
             np.append(problem.c, problem.offset),

@@ -143,7 +143,8 @@ def _bound(name: str, values: ArrayLike, size: int, absent: float) -> Floats:
 
 
 def _matrix(A: Any) -> sp.csc_array:
-    A = A.copy() if sp.issparse(A) else _real("A", A)
+    is_sparse: bool = sp.issparse(A)
+    A = A.copy() if is_sparse else _real("A", A)
     if A.ndim != 2:
         raise ValueError(f"A must be 2-D, not of shape {A.shape}")
     if A.dtype.kind not in "biuf":

@@ -30,7 +30,7 @@ class ScaledProblem(Generic[Program]):
         The factor on all bounds, and on the constants of the objective.
     objective, denominator : float
         The factors on the objective (the numerator of a ratio) and on the denominator.
-    history : sequence of float
+    history : list of float
         The spread of the matrix after each step of the rule.
     """
 
@@ -40,7 +40,7 @@ class ScaledProblem(Generic[Program]):
     rhs: float
     objective: float
     denominator: float
-    history: Any = field(repr=False)
+    history: list[float] = field(repr=False)
 
     def unscale(self, result: Result) -> Result:
         """Turn a result for the scaled program into one for the original."""
@@ -111,7 +111,7 @@ def _factor(name: str, given: float | None, values: Floats) -> float:
     return float(given)
 
 
-def _apply(problem: Program, row: Floats, column: Floats, rhs: float, objective: float, denominator: float) -> Program:
+def _apply(problem: Any, row: Floats, column: Floats, rhs: float, objective: float, denominator: float) -> Any:
     if isinstance(problem, FractionalProblem):
         linear = _apply(problem.problem, row, column, rhs, objective, 1.0)
         return FractionalProblem(linear, denominator * column * problem.d, denominator * rhs * problem.d0)

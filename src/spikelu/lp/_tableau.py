@@ -62,7 +62,7 @@ class Tableau:
     @property
     def basis(self) -> Indices:
         """The basic variable of each row of the tableau."""
-        return np.array(self.lu.basis, dtype=np.intp)
+        return self.lu.basis
 
     def index(self, variable: int | str) -> int:
         """The column of ``[A | I]`` that a name or an index stands for."""

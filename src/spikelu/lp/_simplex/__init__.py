@@ -5,6 +5,7 @@ monitor   limits and the callback
 state     a basis, its factorization, and the values that follow from it
 accuracy  refined solves with an estimate of their rounding error
 proofs    the checks behind "optimal", "infeasible" and "unbounded"
+loop      the loop of either method, and its handling of doubtful pivots
 dual      the dual simplex
 primal    the primal simplex
 polish    magnifying what is left of the violations

@@ -7,7 +7,7 @@ import numpy as np
 from .._problem import Floats
 from .state import State, finite
 
-_EPSILON = np.finfo(np.float64).eps
+EPSILON = np.finfo(np.float64).eps
 _SAFETY = 1e3  # a value counts as real once it exceeds its estimated error this many times
 _PROBES = 2
 
@@ -22,7 +22,7 @@ def solve_with_noise(state: State, rhs: Floats, rhs_terms: Floats, *, transposed
     basis = state.form.matrix[:, state.basis]
     matrix, solve = (basis.T, state.lu.solve_transposed) if transposed else (basis, state.lu.solve)
     solution = finite(solve(finite(rhs), refine=2))
-    slack = np.abs(rhs - matrix @ solution) + _EPSILON * (abs(matrix) @ np.abs(solution) + rhs_terms)
+    slack = np.abs(rhs - matrix @ solution) + EPSILON * (abs(matrix) @ np.abs(solution) + rhs_terms)
     probes = solve(finite(slack[:, None] * state.random.standard_normal((rhs.size, _PROBES))))
     return solution, _SAFETY * np.abs(probes).max(axis=1)
 
@@ -34,7 +34,7 @@ def without_noise(values: Floats, noise: Floats) -> Floats:
 def reduced_costs(state: State, cost: Floats, duals: Floats, noise: Floats) -> Floats:
     """Return the reduced costs, with 0 for those that the noise of the duals can explain."""
     magnitudes = state.form.magnitudes.T
-    rounding = _SAFETY * _EPSILON * (np.abs(cost) + magnitudes @ np.abs(duals))
+    rounding = _SAFETY * EPSILON * (np.abs(cost) + magnitudes @ np.abs(duals))
     reduced = without_noise(cost - state.form.transposed @ duals, magnitudes @ noise + rounding)
     reduced[state.basis] = 0.0
     return reduced

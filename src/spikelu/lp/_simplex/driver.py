@@ -16,6 +16,7 @@ from .primal import PrimalSimplex
 from .proofs import Infeasible, Unbounded, closes_gap, is_feasible
 from .state import TOLERANCE, Breakdown, State
 
+_HUGE = 1e8  # a bound this large usually stands for none
 _MAX_PASSES = 8  # of one method cleaning up after the other
 _MAX_POLISH_ROUNDS = 12
 
@@ -41,6 +42,30 @@ class Start:
 
 
 def solve_simplex(problem: Problem, start: Start | None, options: Options, monitor: Monitor) -> Result:
+    """Solve without the huge bounds first: variables that rest on those swamp the digits of all others."""
+    lower, upper = _without_huge(problem.lower, problem.upper)
+    row_lower, row_upper = _without_huge(problem.row_lower, problem.row_upper)
+    bounds = {"lower": lower, "upper": upper, "row_lower": row_lower, "row_upper": row_upper}
+    if any((bound != getattr(problem, name)).any() for name, bound in bounds.items()):
+        result = _solve_with_retries(problem.replace(**bounds), start, options, monitor)
+        if result.status in ("infeasible", "limit") or (result.status == "optimal" and _is_within(problem, result.x)):
+            return result
+        if start is None and result.status != "numerical" and result.basis is not None:
+            start = Start(result.basis, result.x)
+    return _solve_with_retries(problem, start, options, monitor)
+
+
+def _without_huge(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """A huge bound stays if the other one is near it, as in an equality."""
+    huge_lower, huge_upper = (lower <= -_HUGE) & (upper > lower / 2), (upper >= _HUGE) & (lower < upper / 2)
+    return np.where(huge_lower, -np.inf, lower), np.where(huge_upper, np.inf, upper)
+
+
+def _is_within(problem: Problem, x: Floats) -> bool:
+    return bool(((problem.lower <= x) & (x <= problem.upper)).all()) and is_feasible(problem, x)
+
+
+def _solve_with_retries(problem: Problem, start: Start | None, options: Options, monitor: Monitor) -> Result:
     with np.errstate(all="ignore"):  # infinite bounds take part in the arithmetic, and overflow is checked for
         for rules, pivot_threshold in _SCALED_ATTEMPTS if options.scaling else _UNSCALED_ATTEMPTS:
             result = _Attempt(Form(problem, rules), options).run(start, monitor, pivot_threshold)
@@ -106,9 +131,9 @@ class _Attempt:
             before = state.monitor.iterations
             state.aim_at(goal)
             if state.primal_violation().max(initial=0.0) > TOLERANCE:
-                DualSimplex(state).run()
+                DualSimplex(state).run("dual-2")
             elif state.dual_violation().max(initial=0.0) > TOLERANCE:
-                PrimalSimplex(state).run()
+                PrimalSimplex(state).run("primal-2")
             if state.monitor.iterations == before:
                 return
 

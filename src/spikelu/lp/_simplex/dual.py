@@ -7,8 +7,9 @@ import numpy as np
 import spikelu
 
 from .._problem import Floats, Indices
+from .loop import Simplex, merit
 from .proofs import try_infeasibility
-from .state import ALL, PIVOT_TOLERANCE, REFRESH_INTERVAL, STALL_LIMIT, TOLERANCE, Selection, State, merit
+from .state import PIVOT_TOLERANCE, TOLERANCE, Selection, State
 
 _PERTURBATION = 5e-7
 _MIN_WEIGHT = 1e-4
@@ -16,15 +17,13 @@ _FREE_BOX = 1e3  # in phase 1; a wide box makes free variables basic early
 _NO_FLIPS: Indices = np.zeros(0, np.intp)
 
 
-class DualSimplex:
+class DualSimplex(Simplex):
     """Keeps the reduced costs feasible, by shifting costs if need be, while it removes primal violations."""
 
     def __init__(self, state: State) -> None:
-        self.state = state
+        super().__init__(state)
         self.weights = np.ones(state.form.m)  # squared norms of the rows of B^-1: exact for the slack basis
         self.flip_effect = spikelu.SparseVector(state.form.m)
-        self.rejected: list[int] = []  # positions that had no usable pivot in this basis
-        self.stalled = 0
 
     def solve(self) -> None:
         """Run both phases from any basis."""
@@ -33,7 +32,7 @@ class DualSimplex:
         self._perturb()
         if state.dual_violation().max(initial=0.0) > TOLERANCE:
             self._phase_one()
-        self.run()
+        self.run("dual-2")
 
     def _phase_one(self) -> None:
         """Minimize the dual violations: box every variable, so that any basis is dual feasible, and optimize."""
@@ -45,27 +44,6 @@ class DualSimplex:
             self.run("dual-1")
         finally:
             state.set_bounds(lower, upper)
-
-    def run(self, phase: str = "dual-2") -> None:
-        """Iterate until freshly computed values show no violation that a pivot can remove."""
-        state = self.state
-        state.phase = phase
-        self.rejected.clear()
-        self._refresh()
-        while True:
-            position = self._choose_row()
-            if position >= 0 and self._iterate(position):
-                self.rejected.clear()
-                if state.age % REFRESH_INTERVAL == 0:
-                    self._refresh()
-            elif state.age:
-                state.refactorize()
-                self._refresh()
-            elif position >= 0:
-                self.rejected.append(position)
-                self._refresh()
-            else:
-                return
 
     def _refresh(self) -> None:
         """Recompute all values, and mend infeasible reduced costs: by a flip if boxed, or else by a shift."""
@@ -80,7 +58,6 @@ class DualSimplex:
         state.reduced[shifted] = wanted
         state.compute_primal()
         self.merit = merit(state.primal_violation(), self.weights)
-        self.merit[self.rejected] = 0.0
 
     def _perturb(self) -> None:
         """Push nonbasic reduced costs away from zero at random, so that steps stop having length zero."""
@@ -88,15 +65,11 @@ class DualSimplex:
         change = state.move * _PERTURBATION * (1 + np.abs(state.cost)) * (1 + state.random.random(state.cost.size))
         state.cost += change
         state.reduced += change
-        self.stalled = 0
 
-    def _choose_row(self) -> int:
+    def _choose(self) -> int:
         """Return the steepest violated position, or -1, and leave its row of B^-1 in rho."""
         state = self.state
-        while self.merit.size:
-            position = int(self.merit.argmax())
-            if not self.merit[position] > 0:
-                break
+        while (position := super()._choose()) >= 0:
             state.lu.btran_unit(position, state.rho)
             row = state.rho.array[state.support(state.rho)]
             estimate, exact = self.weights[position], row.dot(row)
@@ -115,34 +88,38 @@ class DualSimplex:
         bound = state.basic_upper[position] if too_high else state.basic_lower[position]
         columns, row = state.form.row_product(state.rho)
         slopes = state.along_moves(columns, row if too_high else -row)
-        eligible = (slopes > PIVOT_TOLERANCE).nonzero()[0]
+        # The entries of the row carry rounding errors in proportion to the norm of rho.
+        eligible = (slopes > PIVOT_TOLERANCE + 1e-13 * self.weights[position] ** 0.5).nonzero()[0]
         if eligible.size == 0:
             eligible = self._last_resort(position, too_high, slopes)
             if eligible.size == 0:
                 return False
         choice, flips = self._ratio_test(columns[eligible], slopes[eligible], abs(value - bound))
         entering, pivot = int(columns[eligible[choice]]), row[eligible[choice]]
+        if abs(pivot) < self.least_pivot:
+            return False
 
         state.lu.ftran_column(entering, state.alpha, state.rho)  # rho becomes B^-1 rho, for the weights
+        if not self._update_factors(position, entering, pivot):
+            return False
+        if (state.reduced[entering] * pivot < 0) == too_high:
+            # Harris let this reduced cost stray past zero. Shift its cost rather than step backwards.
+            state.cost[entering] -= state.reduced[entering]
+            state.reduced[entering] = 0.0
+        if reduced := state.reduced[entering]:
+            state.reduced[columns] -= (reduced / pivot) * row
+        leaving = self._step_primal(position, entering, bound, too_high)
         if flips.size:
             self._apply_flips(flips)
-        if not state.replace_column(position, entering, pivot):
-            return False
-        self._step_dual(entering, columns, row, pivot, backwards=(state.reduced[entering] * pivot < 0) == too_high)
-        leaving = self._step_primal(position, entering, bound, too_high)
         state.finish_iteration(entering, leaving)
-        if self.stalled > STALL_LIMIT:
-            self._perturb()
+        self._watch_for_stalling(abs(reduced))
         return True
 
     def _last_resort(self, position: int, too_high: bool, slopes: Floats) -> Indices:
         """With no sound pivot, the row either proves infeasibility or has to make do with a tiny one."""
-        state = self.state
-        if state.age:
-            return _NO_FLIPS
-        signs = np.zeros(state.form.m)
+        signs = np.zeros(self.state.form.m)
         signs[position] = 1.0 if too_high else -1.0
-        try_infeasibility(state, signs)
+        try_infeasibility(self.state, signs)
         return (slopes > 1e-4 * slopes.max(initial=0.0)).nonzero()[0]
 
     def _ratio_test(self, columns: Indices, slopes: Floats, violation: float) -> tuple[int, Indices]:
@@ -161,7 +138,7 @@ class DualSimplex:
 
         order = relaxed.argsort()
         removed = (slopes * state.width[columns])[order].cumsum()
-        last = order[min(removed.searchsorted(violation), order.size - 1)]
+        last = order[min(int(removed.searchsorted(violation)), order.size - 1)]
         reachable = slopes * (breakpoints <= relaxed[last])
         # Of the pivots that are large enough, take the furthest.
         sound = reachable >= min(0.1 * reachable.max(), 1.0)
@@ -185,16 +162,6 @@ class DualSimplex:
         state.basic_x[touched] -= effect.array[touched]
         self._score(touched)
 
-    def _step_dual(self, entering: int, columns: Indices, row: Floats, pivot: float, *, backwards: bool) -> None:
-        state = self.state
-        reduced = state.reduced[entering]
-        if backwards:  # Harris let this reduced cost stray past zero: shift its cost, and stand still
-            state.cost[entering] -= reduced
-            reduced = 0.0
-        self.stalled = self.stalled + 1 if abs(reduced) < 1e-3 * TOLERANCE else 0
-        if reduced:
-            state.reduced[columns] -= (reduced / pivot) * row
-
     def _step_primal(self, position: int, entering: int, bound: float, too_high: bool) -> int:
         """Move the basic values, and update the weights by Forrest and Goldfarb's recurrence."""
         state = self.state
@@ -215,5 +182,5 @@ class DualSimplex:
         self._score(touched)
         return leaving
 
-    def _score(self, positions: Selection = ALL) -> None:
+    def _score(self, positions: Selection) -> None:
         self.merit[positions] = merit(self.state.primal_violation(positions), self.weights[positions])

@@ -5,23 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from .._problem import Floats, Indices
+from .loop import Simplex, merit
 from .proofs import try_infeasibility, try_unboundedness
-from .state import ALL, PIVOT_TOLERANCE, REFRESH_INTERVAL, STALL_LIMIT, TOLERANCE, Selection, State, merit
+from .state import ALL, PIVOT_TOLERANCE, TOLERANCE, Selection, State
 
 _PERTURBATION = 1e-6
 _DEVEX_ERROR = 9.0  # a squared weight this many times too large counts as a miss
 _DEVEX_MISSES = 3  # misses before the reference framework is reset
 
 
-class PrimalSimplex:
+class PrimalSimplex(Simplex):
     """Keeps the basic values feasible, by shifting bounds if need be, while it removes dual violations."""
 
     def __init__(self, state: State, pricing: str = "devex") -> None:
-        self.state = state
+        super().__init__(state)
         self.devex = pricing == "devex"
         self._reset_weights()
-        self.rejected: list[int] = []  # columns that had no usable pivot in this basis
-        self.stalled = 0
         self.violated = 0  # in phase 1, the basic variables still outside their bounds
 
     def solve(self) -> None:
@@ -33,29 +32,7 @@ class PrimalSimplex:
             try_infeasibility(state, state.cost[state.basis])
         state.cost = cost
         if not self.violated:
-            self.run()
-
-    def run(self, phase: str = "primal-2") -> None:
-        """Iterate until freshly computed values show no gain that a pivot can bring."""
-        state = self.state
-        state.phase = phase
-        self.rejected.clear()
-        self._refresh()
-        while self.merit.size:
-            entering = int(self.merit.argmax())
-            attractive = self.merit[entering] > 0
-            if attractive and self._iterate(entering):
-                self.rejected.clear()
-                if state.age % REFRESH_INTERVAL == 0 or (phase == "primal-1" and not self.violated):
-                    self._refresh()
-            elif state.age:
-                state.refactorize()
-                self._refresh()
-            elif attractive:
-                self.rejected.append(entering)
-                self.merit[entering] = 0.0
-            else:
-                return
+            self.run("primal-2")
 
     def _refresh(self) -> None:
         """Recompute all values. Violated bounds are priced in phase 1, and shifted out of the way in phase 2."""
@@ -95,7 +72,6 @@ class PrimalSimplex:
         inside = state.basic_lower == state.lower[state.basis]  # not priced by phase 1
         degenerate = (state.primal_violation() > -TOLERANCE) & (state.width[state.basis] > 0)
         self._widen((inside & degenerate).nonzero()[0], _PERTURBATION)
-        self.stalled = 0
 
     def _iterate(self, entering: int) -> bool:
         """Move `entering` as far as the bounds allow. Return False if no pivot is reliable."""
@@ -107,8 +83,6 @@ class PrimalSimplex:
         column = state.alpha.array[positions]
         position, length = self._ratio_test(positions, direction * column, PIVOT_TOLERANCE)
         if position < 0 and state.width[entering] == np.inf:
-            if state.age:
-                return False
             try_unboundedness(state, entering, direction)
             position, length = self._ratio_test(positions, direction * column, 0.0)
             if position < 0:
@@ -116,11 +90,13 @@ class PrimalSimplex:
         if state.width[entering] <= length:
             self._cross_over(entering, positions, column)
             return True
+        if abs(state.alpha.array[position]) < self.least_pivot:
+            return False
 
         state.lu.btran_unit(position, state.rho)
         columns, row = state.form.row_product(state.rho)
         pivot = row[columns == entering].sum()
-        if not state.replace_column(position, entering, pivot):
+        if not self._update_factors(position, entering, pivot):
             return False
         state.reduced[columns] -= (state.reduced[entering] / pivot) * row
         reset = self.devex and self._update_weights(entering, position, positions, column, columns, row / pivot)
@@ -130,9 +106,9 @@ class PrimalSimplex:
             self._reset_weights()
         self._score(ALL if reset else columns)
         state.finish_iteration(entering, leaving)
-        self.stalled = self.stalled + 1 if length * abs(pivot) < 1e-3 * TOLERANCE else 0
-        if self.stalled > STALL_LIMIT:
-            self._perturb()
+        self._watch_for_stalling(length * abs(pivot))
+        if state.phase == "primal-1" and not self.violated:
+            self.merit[:] = 0.0  # what is left of the reduced costs is rounding error
         return True
 
     def _ratio_test(self, positions: Indices, falls: Floats, smallest_pivot: float) -> tuple[int, float]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._problem import Floats, Problem
-from .accuracy import solve_with_noise, without_noise
+from .accuracy import EPSILON, solve_with_noise, without_noise
 from .form import Form
 from .state import TOLERANCE, State
 
@@ -43,29 +43,34 @@ def closes_gap(problem: Problem, x: Floats, duals: Floats) -> bool:
     values = np.concatenate([x, problem.A @ x])
     lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
     # A price should hold its variable on the bound that it pushes towards. An infinite one makes the gap infinite.
-    distance = np.abs(values - np.where(prices > 0, lower, upper))
-    distance = np.where(np.abs(prices) <= tolerance, np.minimum(distance, np.abs(values)), distance)
-    gap = np.abs(prices) @ distance
-    allowed = _GAP * (abs(problem.c @ x) + 1e-2) + _CANCELLED * (terms[: x.size] @ np.abs(x))
-    return bool(gap <= allowed < np.inf)
+    anchors = np.where(prices > 0, lower, upper)
+    anchors[(np.abs(prices) <= tolerance) & (np.abs(values) < np.abs(values - anchors))] = 0.0
+    objective = sense * (problem.c @ x)
+    allowed = _GAP * (abs(objective) + 1e-2)
+    complementary = np.abs(prices) @ np.abs(values - anchors) <= allowed + _CANCELLED * (terms @ np.abs(values))
+    # Huge entries of x that cancel in the objective leave it few digits, which the dual objective shows.
+    prices = without_noise(prices, _CANCELLED * terms)
+    agrees = abs(objective - prices @ anchors) <= allowed + _CANCELLED * (np.abs(prices) @ np.abs(anchors))
+    return bool(complementary and agrees and np.isfinite(objective))
 
 
 def try_infeasibility(state: State, signs: Floats) -> None:
     """Raise `Infeasible` if the basic variables marked +1 (too high) and -1 (too low) cannot all be mended."""
     multipliers, noise = solve_with_noise(state, signs, np.abs(signs), transposed=True)
     for candidate in (without_noise(multipliers, noise), multipliers):
-        if _margin(state.form, candidate, noise) > 0.1 * TOLERANCE / state.goal.zoom:
+        if _margin(state.form, candidate, state.point()) > 0.1 * TOLERANCE / state.goal.zoom:
             raise Infeasible(candidate)
 
 
-def _margin(form: Form, multipliers: Floats, noise: Floats) -> float:
+def _margin(form: Form, multipliers: Floats, point: Floats) -> float:
     """Every feasible z has ``row @ z == 0``. Return how far below 0 the bounds keep it, less the rounding error."""
     terms = form.magnitudes.T @ np.abs(multipliers)
-    row = without_noise(form.transposed @ multipliers, _CANCELLED * terms)
-    used = row != 0
+    row = form.transposed @ multipliers
+    used = np.abs(row) > _CANCELLED * terms
     best = np.where(row > 0, form.goal.upper, form.goal.lower)[used]
-    error = 10 * _CANCELLED * terms + form.magnitudes.T @ np.where(multipliers == 0, 0.0, noise)
-    return float(-(row[used] @ best) - error[used] @ np.abs(best))
+    # The entries taken for zero must not be what makes the margin, at least at the current point.
+    neglected = (np.abs(row) + EPSILON * terms)[~used] @ np.abs(point[~used])
+    return float(-(row[used] @ best) - 10 * (_CANCELLED * terms[used] @ np.abs(best) + neglected))
 
 
 def try_unboundedness(state: State, entering: int, direction: float) -> None:

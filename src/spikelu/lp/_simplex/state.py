@@ -9,15 +9,13 @@ import numpy as np
 import spikelu
 
 from .._basis import nearest_bound
-from .._problem import Floats, Indices
+from .._problem import Floats, Indices, Mask
 from .._result import Iteration
 from .form import Form, Goal
 from .monitor import Monitor
 
 TOLERANCE = 1e-7  # on bounds and reduced costs, in the scaled problem
 PIVOT_TOLERANCE = 1e-7  # smaller pivots are taken only where there is no other
-REFRESH_INTERVAL = 100  # iterations between recomputing the values, which drift when updated
-STALL_LIMIT = 50  # steps of length zero in a row that call for a perturbation
 _MAX_REPAIRS = 30
 
 Selection: TypeAlias = Indices | slice
@@ -50,7 +48,7 @@ class State:
         self.lu = spikelu.factorize(
             form.A, basis=basis, method=update, singular="repair", pivot_threshold=pivot_threshold
         )
-        self.basis = np.array(self.lu.basis, dtype=np.intp)
+        self.basis = self.lu.basis
         self.repairs = len(self.lu.repairs)
         self._repair_events = 0
         self.age = 0  # iterations since the values came from a fresh factorization
@@ -72,7 +70,7 @@ class State:
         self.width = upper - lower
         self.place(self.move < 0)
 
-    def place(self, prefer_upper: np.ndarray) -> None:
+    def place(self, prefer_upper: Mask) -> None:
         """Put each nonbasic variable on a bound: the preferred one, if it has two."""
         has_lower, has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
         at_upper = has_upper & (prefer_upper | ~has_lower)
@@ -137,10 +135,10 @@ class State:
             self.lu.refactorize()
         else:
             self.lu.set_basis(basis)
-        self.basis = np.array(self.lu.basis, dtype=np.intp)
+        wanted, self.basis = self.basis if basis is None else basis, self.lu.basis
         self.age = 0
-        if self.lu.repairs:
-            self.repairs += len(self.lu.repairs)
+        if replaced := int((self.basis != wanted).sum()):
+            self.repairs += replaced
             self._repair_events += 1
             self.place(self.move < 0)
             if self._repair_events > _MAX_REPAIRS:
@@ -193,11 +191,3 @@ def finite(values: Floats) -> Floats:
     if not np.isfinite(values).all():
         raise Breakdown("the values overflowed")
     return values
-
-
-def merit(violation: Floats, weights: Floats) -> Floats:
-    """The pricing score: squared violation over weight, and 0 within the tolerance. Overwrites `violation`."""
-    violation[violation <= TOLERANCE] = 0.0
-    violation *= violation
-    violation /= weights
-    return violation
