@@ -12,7 +12,7 @@ fs = import('fs')
 install_subdir(
   'src/spikelu',
   install_dir: python.get_install_dir(),
-  exclude_files: ['meson.build', '_core/meson.build'],
+  exclude_files: ['meson.build', '_core/meson.build', 'lp/_interior/meson.build', 'lp/_interior/incomplete.pyx'],
   exclude_directories: ['__pycache__'],
   install_tag: 'python-runtime',
 )

@@ -1,0 +1,148 @@
+"""Runs the steps, and decides on the status from the caller's own data."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from .._problem import Floats, Problem
+from .._result import Callback, Iteration, Result, Status
+from .._simplex.driver import Options, solve_simplex
+from .._simplex.monitor import LimitReached, Monitor
+from .._simplex.proofs import closes_gap, is_feasible
+from .form import Form
+from .krylov import largest
+from .linear_solvers import LINEAR_SOLVERS, make_solver
+from .mehrotra import Mehrotra
+
+_MAX_ITERATIONS = 300
+_GAP = 1e-8
+_FEASIBILITY = 1e-8
+_NEGLIGIBLE = (1e-24, 1e-13, 1e-13)  # mu, and the primal and dual infeasibility
+_PATIENCE = 15  # steps in which neither mu nor an infeasibility gets to a new low
+
+
+def solve_interior(
+    problem: Problem,
+    *,
+    linear_solver: str = "hybrid",
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Solve a checked problem by the interior-point method."""
+    if linear_solver not in LINEAR_SOLVERS:
+        raise ValueError(f"linear_solver must be one of {', '.join(map(repr, LINEAR_SOLVERS))}, not {linear_solver!r}")
+    deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
+    run = _Run(problem, Monitor(_MAX_ITERATIONS if max_iterations is None else max_iterations, time_limit, callback, 0))
+    with np.errstate(all="ignore"):
+        try:
+            run.iterate(linear_solver)
+        except LimitReached as limit:
+            return run.result("limit", str(limit))
+        except (FloatingPointError, np.linalg.LinAlgError) as error:
+            if run.fallback is None:
+                return _diagnosed(problem, run.result("numerical", str(error)), deadline, run.came_near_feasible)
+            run.x, run.duals = run.fallback
+        return run.result("optimal", "the residuals and the gap were checked on the unscaled problem")
+
+
+def _diagnosed(problem: Problem, failure: Result, deadline: float, came_near_feasible: bool) -> Result:
+    """Diverging iterates only hint that there is no optimum. The simplex can prove it, and is used for no more."""
+    if came_near_feasible:
+        return failure
+    monitor = Monitor(1000 + 10 * sum(problem.shape), deadline - perf_counter(), None, 0.0)
+    verdict = solve_simplex(problem, None, Options(False, "devex", "forrest-tomlin", True), monitor)
+    if verdict.status in ("infeasible", "unbounded"):
+        stats = failure.stats | {"simplex_iterations": verdict.iterations}
+        return replace(verdict, basis=None, iterations=failure.iterations, stats=stats)
+    if perf_counter() >= deadline:
+        return replace(failure, status="limit", message="the time limit was reached")
+    return failure
+
+
+class _Run:
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self.problem, self.monitor = problem, monitor
+        self.x, self.duals = np.clip(0.0, problem.lower, problem.upper), np.zeros(problem.shape[0])
+        self.fallback: tuple[Floats, Floats] | None = None  # passed the checks, though short of the gap aimed at
+        self.came_near_feasible = False  # on the primal and the dual side at once
+        self.stats: dict[str, float] = {"cg_iterations": 0, "factor_entries": 0, "splitting_steps": 0}
+
+    def iterate(self, linear_solver: str) -> None:
+        """Return at a checked optimum, or raise."""
+        if (self.problem.lower > self.problem.upper).any() or (self.problem.row_lower > self.problem.row_upper).any():
+            raise FloatingPointError("a lower bound is above its upper bound")
+        form = Form(self.problem)
+        method = Mehrotra(form, make_solver(linear_solver, form.A))
+        lows, idle = np.full(3, np.inf), 0
+        while idle < _PATIENCE:
+            self.monitor.permit_iteration()
+            method.step()
+            self._record(method)
+            if self._is_optimal(method):
+                return
+            errors = np.maximum([method.point.mu, method.primal_infeasibility, method.dual_infeasibility], _NEGLIGIBLE)
+            improved = errors < 0.8 * lows
+            lows, idle = np.where(improved, errors, lows), 0 if improved.any() else idle + 1
+        raise FloatingPointError("the steps make no more progress")
+
+    def _is_optimal(self, method: Mehrotra) -> bool:
+        """The point must pass both as the form has it, where units cannot hide an error, and as the caller has it."""
+        if method.infeasibility() > _FEASIBILITY or not is_feasible(self.problem, self.x):
+            return False
+        self.came_near_feasible = True
+        unit = method.form.objective_unit
+        gap = unit * float(method.point.s @ method.point.z) / (abs(self.problem.c @ self.x) + 1e-2 * min(unit, 1))
+        if gap > 10 * _GAP or not closes_gap(self.problem, self.x, self.duals):
+            return False
+        self.fallback = self.x, self.duals
+        return gap <= _GAP
+
+    def _record(self, method: Mehrotra) -> None:
+        self.x, self.duals = method.form.solution(method.point.x), method.form.duals(method.point.y)
+        cg_iterations = method.cg_iterations - int(self.stats["cg_iterations"])
+        self.stats["cg_iterations"] = method.cg_iterations
+        self.stats["factor_entries"] = max(self.stats["factor_entries"], method.solver.nnz)
+        self.stats["splitting_steps"] += method.solver.name == "splitting"
+        if self.monitor.count_iteration():
+            primal, dual = _violations(self.problem, self.x, self.duals)
+            record = Iteration(
+                iteration=self.monitor.iterations,
+                phase="interior-point",
+                objective=self._objective(),
+                primal_infeasibility=primal,
+                dual_infeasibility=dual,
+                cg_iterations=cg_iterations,
+                linear_solver=method.solver.name,
+            )
+            self.monitor.report(record)
+
+    def _objective(self) -> float:
+        return float(self.problem.c @ self.x) + self.problem.offset
+
+    def result(self, status: Status, message: str) -> Result:
+        return Result(
+            status=status,
+            message=message,
+            objective=self._objective(),
+            x=self.x,
+            duals=self.duals,
+            reduced_costs=self.problem.c - self.problem.A.T @ self.duals,
+            iterations=self.monitor.iterations,
+            stats=self.stats,
+        )
+
+
+def _violations(problem: Problem, x: Floats, duals: Floats) -> tuple[float, float]:
+    """The largest violation of a row, and the largest price that pushes towards an infinite bound."""
+    activity = problem.A @ x
+    prices = np.append(problem.c - problem.A.T @ duals, duals) * (-1 if problem.maximize else 1)
+    bounds = np.where(
+        prices > 0, np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    )
+    return largest(activity - np.clip(activity, problem.row_lower, problem.row_upper)), largest(
+        prices[np.isinf(bounds)]
+    )

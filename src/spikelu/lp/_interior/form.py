@@ -1,0 +1,88 @@
+"""The problem as the interior-point method sees it: minimize c @ x over A x = b and E x >= h, scaled.
+
+x holds the variables that are not fixed, then the activity of each inequality. A has full row rank. Each finite
+bound is a row of E, with 1 for a lower bound and -1 for an upper one. A free variable has no such row.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+import spikelu
+
+from .._problem import Floats, Indices, Problem
+
+
+class Form:
+    """The scaled data, with the way back to the caller's units. All factors are powers of two."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._columns = np.flatnonzero(problem.lower != problem.upper)
+        self._fixed = np.where(problem.lower == problem.upper, problem.lower, 0.0)
+        self._rows = _needed_rows(problem, problem.A[:, self._columns])
+        A, row, column = _scaled(sp.csc_array(problem.A[:, self._columns][self._rows]))
+
+        taken = (problem.A @ self._fixed)[self._rows]
+        row_lower, row_upper = (row * (side[self._rows] - taken) for side in (problem.row_lower, problem.row_upper))
+        inequality = row_lower != row_upper
+        self.A = sp.csc_array(sp.hstack([A, -_identity(row.size)[:, inequality]]))
+        self.transposed, self.magnitudes = self.A.T, abs(self.A)
+        b = np.where(inequality, 0.0, row_lower)
+        c = np.append(problem.c[self._columns] * column, np.zeros(inequality.sum()))
+        lower = np.append(problem.lower[self._columns] / column, row_lower[inequality])
+        upper = np.append(problem.upper[self._columns] / column, row_upper[inequality])
+
+        bound_unit = _typical_size(np.concatenate([b, lower, upper]))
+        cost_unit = _typical_size(c) * (-1 if problem.maximize else 1)
+        self.b, self.c = b / bound_unit, c / cost_unit
+        self._init_bounds(lower / bound_unit, upper / bound_unit)
+        self._primal_unit, self._dual_unit = column * bound_unit, row * cost_unit
+        self.objective_unit = abs(bound_unit * cost_unit)
+
+    def _init_bounds(self, lower: Floats, upper: Floats) -> None:
+        has_lower, has_upper, identity = np.isfinite(lower), np.isfinite(upper), _identity(lower.size)
+        self.E_transposed = sp.csc_array(sp.hstack([identity[:, has_lower], -identity[:, has_upper]]))
+        self.E = self.E_transposed.T
+        self.h = np.append(lower[has_lower], -upper[has_upper])
+        self.bounded: Indices = np.append(np.flatnonzero(has_lower), np.flatnonzero(has_upper))  # by row of E
+        self.is_free = ~(has_lower | has_upper)
+        self.nearest_to_zero = np.clip(0.0, lower, upper)
+
+    def solution(self, x: Floats) -> Floats:
+        """The caller's x, within its bounds."""
+        full = self._fixed.copy()
+        full[self._columns] = self._primal_unit * x[: self._columns.size]
+        return np.clip(full, self._problem.lower, self._problem.upper)
+
+    def duals(self, y: Floats) -> Floats:
+        """The caller's duals. Those of dropped rows are 0."""
+        full = np.zeros(self._problem.shape[0])
+        full[self._rows] = self._dual_unit * y
+        return full
+
+
+def _needed_rows(problem: Problem, A: sp.csc_array) -> Indices:
+    """All but the free, the empty and the dependent rows. The final check covers those too."""
+    equations = np.flatnonzero(problem.row_lower == problem.row_upper)
+    needed = (np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)) & (abs(A).sum(axis=1) > 0)
+    needed[equations] = False
+    needed[equations[spikelu.independent_rows(A[equations])]] = True
+    return np.flatnonzero(needed)
+
+
+def _scaled(A: sp.csc_array) -> tuple[sp.csc_array, Floats, Floats]:
+    first = spikelu.scale(A, "geometric")
+    second = spikelu.scale(first.matrix, "equilibrate")
+    return second.matrix, first.row * second.row, first.column * second.column
+
+
+def _identity(order: int) -> sp.csc_array:
+    return sp.csc_array((np.ones(order), np.arange(order), np.arange(order + 1)), shape=(order, order))
+
+
+def _typical_size(values: Floats) -> float:
+    """The power of two nearest to the median size of the finite nonzeros."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(np.exp2(np.median(np.log2(sizes)).round())) if sizes.size else 1.0

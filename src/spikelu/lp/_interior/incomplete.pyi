@@ -1,0 +1,9 @@
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+class IncompleteCholesky:
+    def __init__(self, matrix: sp.csc_array, shift: float, fill: int) -> None: ...
+    @property
+    def nnz(self) -> int: ...
+    def solve(self, rhs: NDArray[np.float64]) -> NDArray[np.float64]: ...

@@ -1,0 +1,160 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: auto_pickle=False
+"""A left-looking Cholesky factorization that keeps only the largest entries of each column."""
+
+cimport cython
+from libc.math cimport fabs, sqrt
+from libc.stdlib cimport qsort
+
+import numpy as np
+import scipy.sparse as sp
+
+cdef double SMALLEST_PIVOT = 1e-15  # as a share of the diagonal entry that it came from
+
+
+cdef struct Entry:
+    int row
+    double value
+
+
+cdef int by_row(const void* left, const void* right) noexcept nogil:
+    return (<const Entry*>left).row - (<const Entry*>right).row
+
+
+cdef void move_largest_first(Entry* entries, Py_ssize_t count, Py_ssize_t wanted) noexcept nogil:
+    """Quickselect: afterwards no entry beyond the first `wanted` is larger than one of those."""
+    cdef Py_ssize_t low = 0, high = count - 1, left, right
+    cdef double size
+    while low < high:
+        size, left, right = fabs(entries[wanted].value), low, high
+        while left <= right:
+            while fabs(entries[left].value) > size:
+                left += 1
+            while fabs(entries[right].value) < size:
+                right -= 1
+            if left <= right:
+                entries[left], entries[right] = entries[right], entries[left]
+                left += 1
+                right -= 1
+        if right < wanted:
+            low = left
+        if wanted < left:
+            high = right
+
+
+@cython.final
+cdef class IncompleteCholesky:
+    """L with L L^T close to ``matrix + shift * I``, of which only the lower triangle is read.
+
+    A column of L has at most `fill` more entries than that of the matrix. A pivot that is not positive
+    raises LinAlgError.
+    """
+
+    cdef readonly Py_ssize_t nnz
+    cdef int order
+    cdef double[::1] diagonal
+    cdef Py_ssize_t[::1] start  # L below its diagonal, by columns with ascending rows
+    cdef int[::1] row
+    cdef double[::1] value
+
+    # Column k waits in the list of row[cursor[k]], which is the next column that it changes.
+    cdef Py_ssize_t[::1] cursor
+    cdef int[::1] first_waiting, next_waiting
+
+    # The column in the making: work[i] counts if seen_in[i] is its number, and `entries` lists those i.
+    cdef double[::1] work
+    cdef int[::1] seen_in
+    cdef Entry[::1] entries
+
+    def __cinit__(self, matrix, double shift, int fill):
+        matrix = sp.csc_array(matrix, dtype=np.float64)
+        matrix.check_format(full_check=True)
+        if matrix.shape[0] != matrix.shape[1] or fill < 0:
+            raise ValueError("the matrix must be square, and fill must be 0 or more")
+        below = sp.csc_array(sp.tril(matrix, -1))
+        order = self.order = matrix.shape[0]
+        room = np.minimum(np.diff(below.indptr).astype(np.intp) + fill, np.arange(order)[::-1])
+        self.diagonal = matrix.diagonal() + shift
+        self.start, self.cursor = np.zeros(order + 1, np.intp), np.zeros(order, np.intp)
+        self.row, self.value = np.empty(room.sum(), np.intc), np.empty(room.sum())
+        self.first_waiting, self.next_waiting, self.seen_in = np.full((3, order), -1, np.intc)
+        self.work = np.zeros(order)
+        self.entries = np.zeros(order, np.dtype([("row", np.intc), ("value", np.float64)], align=True))
+        if not self.eliminate(below.indptr.astype(np.intp), below.indices.astype(np.intc), below.data, room):
+            raise np.linalg.LinAlgError("the incomplete Cholesky factorization met a pivot that is not positive")
+        self.nnz = order + self.start[self.order]
+
+    cdef bint eliminate(self, Py_ssize_t[::1] start, int[::1] row, double[::1] value, Py_ssize_t[::1] room) noexcept:
+        cdef int j
+        cdef Py_ssize_t at, count
+        cdef double pivot
+        with nogil:
+            for j in range(self.order):
+                count, pivot = 0, self.diagonal[j]
+                for at in range(start[j], start[j + 1]):
+                    self.work[row[at]], self.seen_in[row[at]], self.entries[count].row = value[at], j, row[at]
+                    count += 1
+                count = self.subtract_earlier_columns(j, count, &pivot)
+                if not pivot > SMALLEST_PIVOT * fabs(self.diagonal[j]):
+                    return False
+                self.diagonal[j] = sqrt(pivot)
+                self.store_column(j, count, room[j])
+        return True
+
+    cdef Py_ssize_t subtract_earlier_columns(self, int j, Py_ssize_t count, double* pivot) noexcept nogil:
+        cdef int i, following, k = self.first_waiting[j]
+        cdef Py_ssize_t at
+        cdef double multiplier
+        while k >= 0:
+            following, multiplier = self.next_waiting[k], self.value[self.cursor[k]]
+            pivot[0] -= multiplier * multiplier
+            for at in range(self.cursor[k] + 1, self.start[k + 1]):
+                i = self.row[at]
+                if self.seen_in[i] != j:
+                    self.work[i], self.seen_in[i], self.entries[count].row = 0, j, i
+                    count += 1
+                self.work[i] -= multiplier * self.value[at]
+            self.wait_at(k, self.cursor[k] + 1)
+            k = following
+        return count
+
+    cdef void store_column(self, int j, Py_ssize_t count, Py_ssize_t room) noexcept nogil:
+        cdef Py_ssize_t k, first = self.start[j]
+        for k in range(count):
+            self.entries[k].value = self.work[self.entries[k].row] / self.diagonal[j]
+        if count > room:
+            move_largest_first(&self.entries[0], count, room)
+            count = room
+        qsort(&self.entries[0], count, sizeof(Entry), by_row)
+        for k in range(count):
+            self.row[first + k], self.value[first + k] = self.entries[k].row, self.entries[k].value
+        self.start[j + 1] = first + count
+        self.wait_at(j, first)
+
+    cdef void wait_at(self, int k, Py_ssize_t at) noexcept nogil:
+        self.cursor[k] = at
+        if at < self.start[k + 1]:
+            self.next_waiting[k] = self.first_waiting[self.row[at]]
+            self.first_waiting[self.row[at]] = k
+
+    def solve(self, rhs):
+        """Return x with L L^T x = rhs."""
+        solution = np.array(rhs, np.float64)
+        if solution.shape != (self.order,):
+            raise ValueError(f"rhs must have shape ({self.order},), not {solution.shape}")
+        cdef double[::1] x = solution
+        cdef int j
+        cdef Py_ssize_t at
+        cdef double total
+        with nogil:
+            for j in range(self.order):
+                total = x[j] / self.diagonal[j]
+                x[j] = total
+                for at in range(self.start[j], self.start[j + 1]):
+                    x[self.row[at]] -= total * self.value[at]
+            for j in range(self.order - 1, -1, -1):
+                total = x[j]
+                for at in range(self.start[j], self.start[j + 1]):
+                    total -= self.value[at] * x[self.row[at]]
+                x[j] = total / self.diagonal[j]
+        return solution

@@ -1,0 +1,140 @@
+"""The steps of Mehrotra's predictor-corrector method.
+
+They are damped Newton steps towards A x = b, E x - s = h, A^T y + E^T z = c and s * z = mu, with s, z > 0.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._problem import Floats
+from .form import Form
+from .krylov import AugmentedSolution, largest
+from .linear_solvers import Accuracy, LinearSolver
+
+_REGULARIZATION = 1e-12  # bounds the weights, so that x cannot run off along an unbounded optimal face
+_ROUNDING = 1e-14  # no solve can make A x - b a smaller share of x
+
+
+class Point(NamedTuple):
+    """An iterate, or a direction."""
+
+    x: Floats
+    s: Floats
+    y: Floats
+    z: Floats
+
+    @property
+    def mu(self) -> float:
+        return float(self.s @ self.z) / max(self.s.size, 1)
+
+    def moved(self, direction: Point, primal: float, dual: float) -> Point:
+        lengths = (primal, primal, dual, dual)
+        return Point(*(part + length * change for part, length, change in zip(self, lengths, direction, strict=True)))
+
+
+class Mehrotra:
+    """Holds the iterate and its residuals."""
+
+    def __init__(self, form: Form, solver: LinearSolver) -> None:
+        self.form, self.solver = form, solver
+        self.cg_iterations = 0
+        self._move_to(self._starting_point())
+        self._infeasibility_per_mu = self.primal_infeasibility / (self.point.mu or 1.0)
+
+    def step(self) -> None:
+        point = self.point
+        self._weights = self._newton_weights()
+        self.solver.prepare(self._weights)
+        predictor = self._direction(-point.s * point.z)
+        reached = point.moved(predictor, _reach(point.s, predictor.s), _reach(point.z, predictor.z)).mu
+        centering = min((reached / point.mu) ** 3, 1.0) if point.mu else 0.0
+        corrector = self._direction(centering * point.mu - point.s * point.z - predictor.s * predictor.z)
+        self._move_to(point.moved(corrector, *self._step_lengths(corrector)))
+
+    def infeasibility(self) -> float:
+        """The largest residual, relative to the data of its equation, with an allowance for rounding."""
+        form = self.form
+        bounds = largest(self._bound_residual / (1 + np.abs(form.h) + self.point.s))
+        rows = largest(self._row_residual / (1 + np.abs(form.b) + form.magnitudes @ (1e-4 * np.abs(self.point.x))))
+        costs = self._cost_residual / (1 + np.abs(form.c) + form.magnitudes.T @ (1e-4 * np.abs(self.point.y)))
+        return max(bounds, rows, largest(costs))
+
+    def _move_to(self, point: Point) -> None:
+        if not all(largest(part) < 1e50 for part in point):
+            raise FloatingPointError("the iterates diverge")
+        form, self.point = self.form, point
+        self._row_residual = form.b - form.A @ point.x
+        self._bound_residual = form.h - form.E @ point.x + point.s
+        self._cost_residual = form.c - form.transposed @ point.y - form.E_transposed @ point.z
+        self.primal_infeasibility = max(largest(self._row_residual), largest(self._bound_residual))
+        self.dual_infeasibility = largest(self._cost_residual)
+
+    def _starting_point(self) -> Point:
+        """Least-squares solutions of the equations, with s and z shifted well inside their bounds."""
+        form = self.form
+        self.solver.prepare(np.ones(form.c.size))
+        missing = form.b - form.A @ form.nearest_to_zero
+        x = form.nearest_to_zero + self._solve(0 * form.c, missing, _relative_to(missing)).x
+        dual = self._solve(form.c, 0 * form.b, _relative_to(form.c))
+        s, z = form.E @ x - form.h, -(form.E @ dual.x) / np.bincount(form.bounded)[form.bounded]
+        s, z = (part + max(-1.5 * part.min(initial=0.0), 1e-2) for part in (s, z))
+        if s.size:
+            s, z = s + 0.5 * (s @ z) / z.sum(), z + 0.5 * (s @ z) / s.sum()
+        return Point(x, s, dual.y, z)
+
+    def _newton_weights(self) -> Floats:
+        form, point = self.form, self.point
+        curvature = np.bincount(form.bounded, point.z / point.s, point.x.size).astype(np.float64)
+        # A free variable gets the curvature of a barrier that is far off, and that moves along with it.
+        curvature[form.is_free] = point.mu / (1 + point.x[form.is_free] ** 2)
+        return 1 / (curvature + _REGULARIZATION)
+
+    def _direction(self, product_change: Floats) -> Point:
+        """The Newton direction that removes the residuals, and changes s * z by `product_change`."""
+        form, point = self.form, self.point
+        pull = (product_change + point.z * self._bound_residual) / point.s
+        f = self._cost_residual - form.E_transposed @ pull
+        dx, dy, _, _ = self._solve(f, self._row_residual, self._accuracy())
+        # dz comes from the dx that dy implies. An inexact solve then disturbs s * z, and not the dual equations.
+        implied = self._weights * (form.transposed @ dy - f)
+        return Point(dx, form.E @ dx - self._bound_residual, dy, pull - point.z / point.s * (form.E @ implied))
+
+    def _accuracy(self) -> Accuracy:
+        """Loose at first: the errors need only shrink along with mu."""
+        mu = self.point.mu
+        rows = 1e-3 * max(largest(self._row_residual), 1e-2 * self._infeasibility_per_mu * mu)
+        return Accuracy(max(rows, _ROUNDING * (1 + largest(self.point.x))), 0.1 * np.sqrt(mu))
+
+    def _solve(self, f: Floats, g: Floats, accuracy: Accuracy) -> AugmentedSolution:
+        solution = self.solver.solve(f, g, accuracy)
+        self.cg_iterations += solution.iterations
+        return solution
+
+    def _step_lengths(self, direction: Point) -> tuple[float, float]:
+        """Mehrotra's rule: the pair that blocks a step keeps a product of a tenth of the mean."""
+        point = self.point
+        full = point.moved(direction, _reach(point.s, direction.s), _reach(point.z, direction.z))
+        product = 0.1 * full.mu
+        return _damped(point.s, direction.s, full.z, product), _damped(point.z, direction.z, full.s, product)
+
+
+def _relative_to(rhs: Floats) -> Accuracy:
+    allowed = 1e-4 * (largest(rhs) or 1.0)
+    return Accuracy(allowed, allowed)
+
+
+def _reach(values: Floats, change: Floats) -> float:
+    """The longest step, up to 1, that leaves no value negative."""
+    return 1 / float((-change / values).max(initial=1.0))
+
+
+def _damped(values: Floats, change: Floats, partners: Floats, product: float) -> float:
+    rates = -change / values
+    if rates.max(initial=0.0) <= 0.9:
+        return 1.0
+    blocking = rates.argmax()
+    kept = product / max(values[blocking] * partners[blocking], np.finfo(float).tiny)
+    return min(float(np.clip(1 - kept, 0.9, 0.99995) / rates[blocking]), 1.0)
