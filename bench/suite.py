@@ -18,7 +18,9 @@ def main() -> int:
 
     if not (Path.home() / ".asv-machine.json").exists():
         asv("machine", "--yes")
-    return asv("run", "--python=same", "--show-stderr", *(["--quick"] if arguments.quick else []), *others)
+    if arguments.quick:  # a fork spares each case its imports, but its page faults would spoil real timings
+        others += ["--quick", "--launch-method", "forkserver" if hasattr(os, "fork") else "spawn"]
+    return asv("run", "--python=same", "--show-stderr", *others)
 
 
 if __name__ == "__main__":
