@@ -33,11 +33,11 @@ cdef inline void buckets_remove(Buckets* buckets, idx line) noexcept nogil:
 
 
 cdef inline void buckets_move(Buckets* buckets, idx line, idx count) noexcept nogil:
-    """Put a line, listed or not, first in the list for `count`."""
+    """Put a line, listed or not, last in the list for `count`. Taking the longest waiting gives less fill."""
     cdef Link* links = buckets.links
     cdef Link own = links[line]
     cdef idx head = buckets.size + count
     links[own.previous].next, links[own.next].previous = own.next, own.previous
-    cdef idx first = links[head].next
-    links[line].next, links[line].previous = first, head
-    links[head].next = links[first].previous = line
+    cdef idx last = links[head].previous
+    links[line].next, links[line].previous = head, last
+    links[head].previous = links[last].next = line

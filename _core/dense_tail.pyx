@@ -27,7 +27,7 @@ cdef enum:
     SMALLEST_TAIL = 24
     PANEL = 512  # columns between two looks at the interrupt
 
-cdef double TAIL_DENSITY = 0.35
+cdef double TAIL_DENSITY = 0.6
 
 
 cdef bint tail_is_due(const Elimination* elimination) noexcept nogil:

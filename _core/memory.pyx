@@ -17,6 +17,10 @@ def watch_allocations(big fail_at=-1):
     watched, allocations, blocks, doomed = True, 0, 0, fail_at
 
 
+def allocations_tried():
+    return allocations
+
+
 def stop_watching():
     """Return the allocations tried, and the blocks made less those freed."""
     global watched

@@ -67,7 +67,7 @@ cdef class Pivots(Handle):
         return order, order
 
     def ftran(self, SparseVector vector not None):
-        """ftran(vector)
+        """ftran($self, vector)\n--
 
         Replace the vector v by B^-1 v.
         """
@@ -76,7 +76,7 @@ cdef class Pivots(Handle):
         run(self, &call, vector, None)
 
     def btran(self, SparseVector vector not None):
-        """btran(vector)
+        """btran($self, vector)\n--
 
         Replace the vector v by B^-T v.
         """
@@ -85,7 +85,7 @@ cdef class Pivots(Handle):
         run(self, &call, vector, None)
 
     def btran_unit(self, position, SparseVector out not None):
-        """btran_unit(position, out)
+        """btran_unit($self, position, out)\n--
 
         Set `out` to that row of B^-1. An `update` of the same position reuses the work.
         """
@@ -94,7 +94,7 @@ cdef class Pivots(Handle):
         run(self, &call, out, None)
 
     def ftran_column(self, column, SparseVector out not None, SparseVector also=None):
-        """ftran_column(column, out, also=None)
+        """ftran_column($self, column, out, also=None)\n--
 
         Set `out` to B^-1 times the column, and solve `also` in place in the same pass.
         An `update` with the same index into [A | I] reuses the work.
@@ -108,7 +108,7 @@ cdef class Pivots(Handle):
         run(self, &call, out, also)
 
     def update(self, position, column):
-        """update(position, column)
+        """update($self, position, column)\n--
 
         Replace one column of B, and refactorize if accuracy or cost calls for it.
 

@@ -114,12 +114,14 @@ cdef void pivot_column_singletons(Elimination* e, idx queued) noexcept nogil:
 
 
 cdef bint acceptable_in_row(const Elimination* e, Entries entries, double pivot, double magnitude) noexcept nogil:
+    """A row singleton changes no other entry, so its multipliers only matter to updates, and may be larger."""
+    cdef double threshold = e.rules.threshold * e.rules.threshold * e.rules.threshold
     cdef idx k
     if fabs(pivot) <= negligible(e, magnitude):
         return False
-    if fabs(pivot) < e.rules.threshold * magnitude:
+    if fabs(pivot) < threshold * magnitude:
         for k in range(entries.count):
-            if e.row_step[entries.index[k]] < 0 and fabs(pivot) < e.rules.threshold * fabs(entries.value[k]):
+            if e.row_step[entries.index[k]] < 0 and fabs(pivot) < threshold * fabs(entries.value[k]):
                 return False
     return True
 

@@ -24,7 +24,7 @@ cdef class Storage:
 
 
 cdef class SparseVector:
-    """SparseVector(size)
+    """SparseVector(size)\n--
 
     A vector for the low-level solves: a dense array, and a list of its nonzeros. It starts as zero.
     """
@@ -62,7 +62,7 @@ cdef class SparseVector:
         return self.vector.count
 
     def set(self, indices, values):
-        """set(indices, values)
+        """set($self, indices, values)\n--
 
         Replace the content. Values at a repeated index are summed.
         """
@@ -75,7 +75,7 @@ cdef class SparseVector:
             raise_status(status, "values")
 
     def clear(self):
-        """clear()
+        """clear($self)\n--
 
         Make the vector zero, at a cost in proportion to its nonzeros.
         """

@@ -1,7 +1,9 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from support import VARIANTS
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +13,14 @@ def shared():
     if not folder.is_dir():
         pytest.skip("no real data: set SPIKELU_SHARED")
     return folder
+
+
+@pytest.fixture(params=VARIANTS.values(), ids=VARIANTS.keys())
+def variant(request):
+    """The options of each way of updating."""
+    return request.param
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2024)

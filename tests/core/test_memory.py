@@ -1,0 +1,131 @@
+import gc
+import itertools
+import pickle
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from support import assert_factorizes, factorize_tightly, sparse_matrix
+
+import spikelu
+from spikelu._core import memory
+
+RNG = np.random.default_rng(7)
+SPARSE, FULL = sparse_matrix(RNG, 12), sparse_matrix(RNG, 30, 30)
+SCALED = SPARSE * 10 ** RNG.uniform(-5, 5, 12)
+WIDE = np.hstack([SPARSE, RNG.normal(size=(12, 3))])
+LINE = RNG.normal(size=12)
+
+@pytest.fixture(autouse=True)
+def no_collection():
+    """A collection could free the blocks of an earlier test while they are being counted."""
+    gc.disable()
+    yield
+    gc.enable()
+
+
+CHANGES = {
+    "update": lambda lu: lu.update(3, 5 * LINE),
+    "replace_row": lambda lu: lu.replace_row(3, LINE),
+    "append": lambda lu: lu.append(LINE, LINE, 1),
+    "delete": lambda lu: lu.delete(0, int(np.abs(SPARSE[0]).argmax())),
+    "rank_one_update": lambda lu: lu.rank_one_update(LINE, LINE),
+    "refactorize": lambda lu: lu.refactorize(),
+    "new values": lambda lu: lu.refactorize(SCALED),
+    "repair": lambda lu: lu.refactorize(np.ones((12, 12))),
+    "solve": lambda lu: (lu.solve(np.eye(12), refine=1), lu.solve_transposed(sp.eye_array(12))),
+    "copy": lambda lu: (lu.copy(), pickle.loads(pickle.dumps(lu)), lu.factors()),
+    "basis: update": lambda lu: lu.update(3, 13),
+    "basis: set_basis": lambda lu: lu.set_basis(range(15, 27)),
+    "basis: add_rows": lambda lu: lu.add_rows(np.eye(15)[:2] + np.eye(15)[-2:]),
+    "basis: add_columns": lambda lu: lu.add_columns(np.ones((12, 9))),
+}
+
+
+@pytest.mark.parametrize("max_updates", [None, 1])
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_failed_allocation_loses_nothing(variant, name, max_updates):
+    def make():
+        arguments = (WIDE, range(12)) if name.startswith("basis") else (SPARSE,)
+        lu = factorize_tightly(*arguments, max_updates=max_updates, singular="repair", **variant)
+        lu.update(0, SPARSE[:, 0])
+        return lu
+
+    memory.watch_allocations()
+    make()
+    setup = memory.stop_watching()[0]
+    expected = make()
+    CHANGES[name](expected)
+
+    def attempt(doomed):
+        memory.watch_allocations(setup + doomed)
+        lu = make()
+        try:
+            CHANGES[name](lu)
+        except MemoryError:
+            assert_factorizes(lu, SPARSE)
+            CHANGES[name](lu)
+        tried = memory.allocations_tried()
+        if tried > setup + doomed:  # otherwise the failure is still to come, and would hit these checks
+            assert lu.matrix.toarray() == pytest.approx(after)
+            assert_factorizes(lu, after)
+        return tried - setup
+
+    after = expected.matrix.toarray()
+    run_until_none_fails(attempt)
+
+
+def run_until_none_fails(attempt):
+    """`attempt(k)` lets its allocation k fail, and returns how many it tried. No attempt may leak."""
+    for doomed in itertools.count():
+        try:
+            tried = attempt(doomed)
+        finally:
+            leaked = memory.stop_watching()[1]
+        assert leaked == 0
+        if tried <= doomed:
+            return doomed
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: spikelu.factorize(FULL),
+        lambda: spikelu.factorize(FULL, method="bartels-golub"),
+        lambda: spikelu.factorize(SCALED, method="schur", block_triangular=True),
+        lambda: spikelu.factorize(WIDE, basis=range(12), scaling="min-max"),
+        lambda: spikelu.independent_rows(WIDE),
+        lambda: spikelu.scale(WIDE, "min-max"),
+        lambda: spikelu.SparseVector(5),
+    ],
+)
+def test_a_failed_allocation_is_a_memory_error(call):
+    def attempt(doomed):
+        memory.watch_allocations(doomed)
+        try:
+            call()
+        except MemoryError:
+            return doomed + 1
+        assert memory.allocations_tried() <= doomed
+        return memory.allocations_tried()
+
+    assert run_until_none_fails(attempt) > 0
+
+
+def test_warm_pivots_allocate_nothing(rng):
+    A = sp.csc_array(np.hstack([sparse_matrix(rng, 200, 2) for _ in range(2)]))
+    lu, rho, alpha = spikelu.factorize(A, basis=range(200)), spikelu.SparseVector(200), spikelu.SparseVector(200)
+
+    def pivot(count):
+        for k in range(count):
+            lu.ftran_column(7 * k % 600, alpha)
+            position = int(np.abs(alpha.array).argmax())
+            lu.btran_unit(position, rho)
+            lu.update(position, 7 * k % 600)
+
+    pivot(6000)
+    before = lu.stats["factorizations"]
+    memory.watch_allocations()
+    pivot(3000)
+    assert memory.stop_watching()[0] <= 3  # a block may still reach a new largest size
+    assert lu.stats["factorizations"] > before + 10

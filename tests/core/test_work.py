@@ -1,0 +1,67 @@
+"""Costs, by the work counters."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from support import backward_error
+
+from spikelu import SparseVector, factorize
+
+
+def arrow(order):
+    matrix = sp.lil_array((order, order))
+    matrix[0, :] = matrix[:, 0] = 1
+    matrix.setdiag(4)
+    return matrix
+
+
+SHAPES = {
+    "diagonal": lambda n: sp.eye_array(n),
+    "banded": lambda n: sp.diags_array([-1.0, -1, 5, -1, -1], offsets=range(-2, 3), shape=(n, n)),
+    "chain": lambda n: sp.eye_array(n) - sp.eye_array(n, k=-1),
+    "arrow": arrow,
+    "band with a border": lambda n: arrow(n) + sp.eye_array(n, k=1) + sp.eye_array(n, k=-1),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES.keys())
+def test_factorizing_is_linear(shape):
+    work = []
+    for order in (2000, 20_000):
+        B, b = shape(order), np.ones(order)
+        lu = factorize(B)
+        work.append(lu.stats["factorization_work"])
+        assert backward_error(B, lu.solve(b), b) < 1e-13
+    assert work[1] < 12 * work[0]
+
+
+def test_hypersparse_pivots_do_not_see_the_order(variant):
+    touched = []
+    for order in (1000, 10_000, 300_000):  # one, two and three levels of marks
+        A = sp.eye_array(order) + sp.diags_array(np.arange(order - 1) % 4 < 3, offsets=1, dtype=float)
+        lu = factorize(A, basis=np.arange(order), auto_refactorize=False, **variant)
+        rho, alpha = SparseVector(order), SparseVector(order)
+        for position in range(3, order, order // 10):
+            lu.btran_unit(position, rho)
+            lu.ftran_column(order + position, alpha, rho)
+            lu.update(position, order + position)
+            assert alpha.array[position - 3 : position + 1].tolist() == [-1, 1, -1, 1]
+        touched.append(lu.stats["entries_touched"])
+    assert touched[0] == touched[1] == touched[2] < 1000
+
+
+def test_an_update_of_a_set_covering_basis_costs_no_more_than_a_solve(rng):
+    order = 1500
+    rows = np.concatenate([np.append((j + rng.choice(order - 1, 5, False) + 1) % order, j % order) for j in range(1600)])
+    A = sp.csc_array((np.ones(len(rows)), rows, np.arange(0, len(rows) + 1, 6)))
+    lu, rho, alpha = factorize(A, basis=range(order)), SparseVector(order), SparseVector(order)
+    for entering in range(order, order + 20):
+        start = lu.stats["entries_touched"]
+        lu.ftran_column(entering, alpha)
+        solve = lu.stats["entries_touched"] - start
+        position = int(np.abs(alpha.array).argmax())
+        lu.btran_unit(position, rho)
+        entries, start = lu.nnz, lu.stats["entries_touched"]
+        lu.update(position, entering)
+        assert lu.stats["entries_touched"] - start + lu.nnz - entries < solve / 10
+    assert lu.stats["factorizations"] == 1

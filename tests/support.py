@@ -1,0 +1,75 @@
+"""Generators and measures that the core's tests share."""
+
+import numpy as np
+import scipy.sparse as sp
+
+import spikelu
+from spikelu import _options
+from spikelu._matrices import as_columns
+
+VARIANTS = {
+    "forrest-tomlin": {},
+    "bartels-golub": {"method": "bartels-golub"},
+    "product-form": {"method": "product-form"},
+    "schur": {"method": "schur"},
+    "schur-givens": {"method": "schur", "schur_update": "givens"},
+    "schur-blocks": {"method": "schur", "block_triangular": True},
+    "product-form-blocks": {"method": "product-form", "block_triangular": True},
+}
+
+
+def sparse_vector(rng, size, entries=3):
+    return rng.normal(size=size) * (rng.random(size) * size < entries)
+
+
+def sparse_matrix(rng, order, entries=3):
+    """Dense storage of a sparse matrix that is very likely well conditioned."""
+    noise = rng.normal(size=(order, order)) * (rng.random((order, order)) * order < entries)
+    return noise + 3 * np.eye(order)[rng.permutation(order)]
+
+
+def grid_laplacian(side):
+    """Singular: its rows sum to zero."""
+    edges = sp.diags_array([np.ones(side - 1), -np.ones(side - 1)], offsets=[0, 1], shape=(side - 1, side))
+    path = edges.T @ edges
+    return sp.csc_array(sp.kron(path, sp.eye_array(side)) + sp.kron(sp.eye_array(side), path))
+
+
+def backward_error(B, x, b):
+    scale = abs(B).sum(axis=1).max() * np.abs(x).max() + np.abs(b).max()
+    return np.abs(B @ x - b).max() / scale if scale else 0.0
+
+
+def vector_of(dense):
+    vector = spikelu.SparseVector(len(dense))
+    vector.set(np.arange(len(dense)), dense)
+    return vector
+
+
+def factorize_tightly(A, basis=None, **options):
+    """With areas that have no spare cell, so that every growing line moves, compacts or grows."""
+    settings = _options.encode(**(spikelu.factorize.__kwdefaults__ | options))
+    lu = spikelu.Factorization.__new__(spikelu.Factorization)
+    lu._load(settings, as_columns(A, "A"), None if basis is None else np.array(basis, np.int32), tight=True)
+    return lu
+
+
+def assert_factorizes(lu, B, tolerance=1e-10):
+    """The invariants hold, and all four solves are those of the dense B."""
+    assert lu._read("broken_invariant") == [None]
+    assert lu.shape == B.shape
+    if not len(B):
+        return
+    b = np.cos(np.arange(len(B)))
+    for matrix, in_place, solve in ((B, lu.ftran, lu.solve), (B.T, lu.btran, lu.solve_transposed)):
+        vector = vector_of(b)
+        in_place(vector)
+        assert sorted(vector.indices) == np.flatnonzero(vector.array).tolist()
+        assert backward_error(matrix, vector.array, b) < tolerance
+        assert backward_error(matrix, solve(b), b) < 1e-11
+
+
+def load_trace(path):
+    with np.load(path) as trace:
+        A = sp.csc_array((trace["data"], trace["indices"], trace["indptr"]), shape=tuple(trace["shape"]))
+        return A, list(zip(trace["basis"], trace["entering"].tolist(), trace["position"].tolist(), strict=True))
