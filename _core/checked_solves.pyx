@@ -53,15 +53,16 @@ cdef enum:
     RESIDUAL = 0
     TRIAL = 1
     RIGHT_SIDE = 2
-    SCRATCH = 4
+    SCRATCH = 3
 
 
 cdef inline double* buffer(const Engine* engine, int part) noexcept nogil:
-    return engine.buffers + <size_t>part * order_of(engine)
+    return engine.buffers + <size_t>part * ((order_of(engine) + 1) & ~1)  # even, to align the pairs
 
 
 cdef Status reserve_buffers(Engine* engine) noexcept nogil:
-    return reserve_ahead(&engine.buffers, SCRATCH * sizeof(double) * order_of(engine) + residual_scratch(&engine.matrix))
+    cdef size_t size = SCRATCH * sizeof(double) * (order_of(engine) + 1) + residual_scratch(&engine.matrix)
+    return reserve_ahead(&engine.buffers, size)
 
 
 cdef double largest_of(const double* x, size_t count) noexcept nogil:

@@ -62,7 +62,8 @@ def find_scales(
     memset(&scaling, 0, sizeof(scaling))
     try:
         with nogil:
-            status = matrix_load(&matrix, compressed) or scaling_load(&scaling, &matrix) or scale_by_rule(&scaling, plan)
+            status = matrix_load(&matrix, compressed) or scaling_load(&scaling, &matrix)
+            status = status or scale_by_rule(&scaling, plan)
         if status:
             raise_status(status, "A")
         shifts_to_factors(&scaling, power_of_two)

@@ -133,7 +133,6 @@ cdef Status add_cuts(Engine* engine, const Matrix* cuts) noexcept nogil:
 cdef Status engine_add_rows(Engine* engine, Compressed transposed_rows) noexcept nogil:
     cdef Matrix* pool = &engine.pool
     cdef Matrix cuts
-    cdef idx i
     if not engine.has_pool:
         return NO_BASIS
     if transposed_rows.rows != pool.columns:
@@ -152,7 +151,7 @@ cdef Status engine_add_rows(Engine* engine, Compressed transposed_rows) noexcept
         )
         if status:
             remove_from_pool(pool, &cuts)
-    for i in range(0 if status else cuts.columns):
+    while pool.rows < order_of(engine):
         engine.basis[pool.rows] = FIRST_SLACK - pool.rows
         pool.rows += 1
     matrix_release(&cuts)

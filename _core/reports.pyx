@@ -7,7 +7,7 @@ from .types cimport Entries, Status, big, idx
 
 import numpy as np
 
-cdef dict CAUSE_NAMES = {"requested": REQUESTED, "cost": COST, "count": COUNT, "accuracy": ACCURACY, "capacity": CAPACITY}
+cdef dict CAUSE_NAMES = dict(requested=REQUESTED, cost=COST, count=COUNT, accuracy=ACCURACY, capacity=CAPACITY)
 
 
 cdef dict report_stats(Engine* engine):

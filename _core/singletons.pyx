@@ -14,7 +14,7 @@ from .types cimport NO_MEMORY, OK, Entries, big, idx
 
 cdef idx pivot_slacks(Elimination* e) noexcept nogil:
     """Measure each column, and pivot on those of one entry. List the others in `queue`; return their number."""
-    cdef idx column, k, others = 0
+    cdef idx column, others = 0
     cdef Entries entries
     cdef double largest
     cdef big total = 0

@@ -12,7 +12,7 @@ from . import _diagnostics, _options, _pickling
 from ._arrays import Indices, as_array, as_floats, as_indices, check_range, is_integer
 from ._core.extension import Core
 from ._lines import EMPTY, as_line
-from ._matrices import Columns, as_column_matrix, as_columns, to_csc
+from ._matrices import Columns, as_columns, as_rows, is_sparse, to_csc, vector_as_column
 from ._right_sides import solve_any
 
 
@@ -222,15 +222,11 @@ def _as_basis(columns: ArrayLike, rows: int, width: int, name: str) -> Indices:
 
 def _as_block(block: Any, name: str, transposed: bool) -> Columns:
     """Rows or columns to add, as columns. A vector is one of them."""
-    if not sp.issparse(block):
+    if not is_sparse(block):
         block = as_array(block, name)
     if len(block.shape) == 1:
-        return as_columns(as_column_matrix(block) if sp.issparse(block) else block[:, None], name)
-    arrays = as_columns(block, name)
-    if transposed:
-        check_range(arrays.indices, arrays.rows, name)
-        return as_columns(to_csc(arrays).T, name)
-    return arrays
+        return vector_as_column(block, name) if is_sparse(block) else as_columns(block[:, None], name)
+    return as_rows(block, name) if transposed else as_columns(block, name)
 
 
 def factorize(

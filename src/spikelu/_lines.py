@@ -3,10 +3,9 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-import scipy.sparse as sp
 
 from ._arrays import Floats, Indices, as_array, as_floats, as_indices
-from ._matrices import as_column_matrix, as_columns
+from ._matrices import as_columns, as_rows, is_sparse, vector_as_column
 
 Line: TypeAlias = tuple[Indices, Floats]
 
@@ -29,14 +28,10 @@ def as_line(line: Any, size: int, name: str) -> Line:
     """The core checks the range of the indices, and that the values are finite."""
     if isinstance(line, tuple) and len(line) == 2 and not np.isscalar(line[0]):
         return as_pair(*line, name)
-    if sp.issparse(line):
+    if is_sparse(line):
         _check_shape(line.shape, size, name)
-        if line.shape == (1, size) and size != 1:
-            arrays = as_columns(line, name)
-            if arrays.indices.any():
-                raise IndexError(f"{name} has an index out of range")
-            return np.repeat(np.arange(size, dtype=np.int32), np.diff(arrays.indptr)), arrays.data
-        arrays = as_columns(as_column_matrix(line) if len(line.shape) == 1 else line, name)
+        convert = vector_as_column if len(line.shape) == 1 else as_columns if line.shape[1] == 1 else as_rows
+        arrays = convert(line, name)
         return arrays.indices, arrays.data
     if hasattr(line, "array") and hasattr(line, "nnz"):  # a SparseVector, whose type stands above this module
         _check_shape(line.array.shape, size, name)
@@ -44,5 +39,5 @@ def as_line(line: Any, size: int, name: str) -> Line:
         return indices, line.array[indices]
     dense = as_array(line, name)
     _check_shape(dense.shape, size, name)
-    indices = np.flatnonzero(dense)
+    indices = np.flatnonzero(dense != 0)
     return indices.astype(np.int32), as_floats(dense.ravel()[indices], name)

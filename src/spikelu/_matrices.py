@@ -21,6 +21,10 @@ class Columns(NamedTuple):
     data: Floats
 
 
+def is_sparse(value: object) -> bool:
+    return type(value) is not np.ndarray and sp.issparse(value)
+
+
 def shape_of(matrix: Any, name: str) -> tuple[int, int]:
     if len(matrix.shape) != 2:
         raise ValueError(f"{name} must be two-dimensional, but has shape {matrix.shape}")
@@ -74,7 +78,7 @@ def _from_sparse(matrix: Any, name: str) -> Columns:
 
 
 def as_columns(matrix: Any, name: str) -> Columns:
-    if sp.issparse(matrix):
+    if is_sparse(matrix):
         return _from_sparse(matrix, name)
     dense = as_array(matrix, name)
     shape = shape_of(dense, name)
@@ -82,16 +86,27 @@ def as_columns(matrix: Any, name: str) -> Columns:
     return _from_triples(shape, row, column, dense[row, column], name)
 
 
-def as_column_matrix(vector: Any) -> Any:
-    """A one-dimensional sparse array as a column, with its arrays shared and unchecked."""
-    column = sp.coo_array((vector.shape[0], 1), dtype=vector.dtype)
+def vector_as_column(vector: Any, name: str) -> Columns:
+    """A one-dimensional sparse array, as a matrix of one column."""
+    if vector.shape[0] > MAX_ORDER:
+        raise ValueError(f"{name} has length {vector.shape[0]}; 32-bit indices allow at most {MAX_ORDER}")
     if vector.format == "csr":
-        indices, data = vector.indices[: vector.indptr[-1]], vector.data[: vector.indptr[-1]]
-    else:
-        vector = vector.tocoo()
-        indices, data = vector.coords[0], vector.data
-    column.data, column.coords = data, (indices, np.zeros(len(indices), np.int32))
-    return column
+        return Columns(vector.shape[0], 1, *_compressed_lines(vector, 1, name))
+    vector = vector.tocoo()
+    indices = as_indices(vector.coords[0], name)
+    return Columns(vector.shape[0], 1, np.array([0, len(indices)], np.int32), indices, as_floats(vector.data, name))
+
+
+def as_rows(matrix: Any, name: str) -> Columns:
+    """The transpose, at a cost that for CSR and COO does not grow with the width."""
+    if not is_sparse(matrix):
+        return as_columns(as_array(matrix, name).T, name)
+    rows, columns = shape_of(matrix, name)
+    if matrix.format == "csr":
+        return Columns(columns, rows, *_compressed_lines(matrix, rows, name))
+    if matrix.format == "coo":
+        return _from_triples((columns, rows), matrix.col, matrix.row, matrix.data, name)
+    return as_columns(checked_csc(matrix, name).T, name)
 
 
 def to_csc(matrix: tuple[Any, ...]) -> sp.csc_array:

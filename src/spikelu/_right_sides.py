@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ._arrays import as_array, as_count
+from ._arrays import as_array, as_count, as_floats
 from ._core.extension import Core
-from ._matrices import as_column_matrix, as_columns
+from ._matrices import as_columns, is_sparse, vector_as_column
 
 NAME = "the right-hand side"
 
 
 def solve_any(core: Core, b: Any, transposed: bool, refine: int) -> Any:
     refine = as_count(refine, "refine")
-    sparse = type(b) is not np.ndarray and sp.issparse(b)
+    sparse = is_sparse(b)
     if not sparse:
         b = as_array(b, NAME)
     order = core.shape[0]
@@ -27,7 +27,7 @@ def solve_any(core: Core, b: Any, transposed: bool, refine: int) -> Any:
 
 
 def _solve_dense(core: Core, b: Any, transposed: bool, refine: int) -> Any:
-    rows = np.require(b.T, np.float64, "CA") if b.dtype != np.float64 or not b.T.flags.carray else b.T
+    rows = b.T if b.dtype == np.float64 and b.T.flags.carray else as_floats(b.T, NAME)
     x = np.empty(rows.shape)
     if b.ndim == 1:
         core._solve(rows[None], x[None], transposed, refine)
@@ -39,7 +39,7 @@ def _solve_dense(core: Core, b: Any, transposed: bool, refine: int) -> Any:
 def _solve_sparse(core: Core, b: Any, transposed: bool, refine: int) -> Any:
     is_vector = len(b.shape) == 1
     data, indices, indptr = core._solve_sparse(
-        as_columns(as_column_matrix(b) if is_vector else b, NAME), transposed, refine
+        vector_as_column(b, NAME) if is_vector else as_columns(b, NAME), transposed, refine
     )
     if is_vector:
         order = np.argsort(indices)

@@ -139,7 +139,13 @@ def test_right_hand_side_forms(name):
     many = np.arange(12.0).reshape(4, 3)
     result = solve(many)
     assert result == pytest.approx(np.linalg.solve(B if name == "solve" else B.T, many))
-    for form in (np.asfortranarray(many), np.repeat(many, 2, 0)[::2], many.astype(int), many.tolist(), many.astype(">f4")):
+    for form in (
+        np.asfortranarray(many),
+        np.repeat(many, 2, 0)[::2],
+        many.astype(int),
+        many.tolist(),
+        many.astype(">f4"),
+    ):
         assert (solve(form) == result).all()
     assert (solve(many[:, 1]) == result[:, 1]).all()
     assert solve(many * (1 + 2j)) == pytest.approx(result * (1 + 2j))

@@ -44,7 +44,9 @@ def test_repr():
     assert repr(factorize(np.eye(3))) == "<Factorization of a 3 x 3 matrix: forrest-tomlin, nnz=3, updates=0>"
 
 
-@pytest.mark.parametrize("clone", [Factorization.copy, copy.copy, copy.deepcopy, lambda lu: pickle.loads(pickle.dumps(lu))])
+@pytest.mark.parametrize(
+    "clone", [Factorization.copy, copy.copy, copy.deepcopy, lambda lu: pickle.loads(pickle.dumps(lu))]
+)
 def test_twins_are_independent(rng, variant, clone):
     A = rng.normal(size=(5, 8))
     lu = factorize(A, basis=[0, 1, 2, 3, 12], max_updates=9, **variant)

@@ -16,6 +16,7 @@ SCALED = SPARSE * 10 ** RNG.uniform(-5, 5, 12)
 WIDE = np.hstack([SPARSE, RNG.normal(size=(12, 3))])
 LINE = RNG.normal(size=12)
 
+
 @pytest.fixture(autouse=True)
 def no_collection():
     """A collection could free the blocks of an earlier test while they are being counted."""

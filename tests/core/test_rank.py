@@ -13,7 +13,9 @@ rank = np.linalg.matrix_rank
 
 
 def low_rank(rng, rows, columns, inner, density):
-    left, right = (rng.normal(size=shape) * (rng.random(shape) < density) for shape in ((rows, inner), (inner, columns)))
+    left, right = (
+        rng.normal(size=shape) * (rng.random(shape) < density) for shape in ((rows, inner), (inner, columns))
+    )
     return left @ right
 
 

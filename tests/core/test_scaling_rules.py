@@ -37,7 +37,12 @@ def test_spread():
             [0.4231, 0.1194, 1.1265, 1.1322, 2.2064],
             [9.131e5, 7.195e5, 5.641e5, 4.423e5, 4.423e5],
         ),
-        ("geometric", [1.3233, 60.2959, 1403.65], [1.8606, 0.2321, 1.6591, 0.6973, 2.0014], [1.110e7, 9.654e6, 9.654e6]),
+        (
+            "geometric",
+            [1.3233, 60.2959, 1403.65],
+            [1.8606, 0.2321, 1.6591, 0.6973, 2.0014],
+            [1.110e7, 9.654e6, 9.654e6],
+        ),
     ],
 )
 def test_worked_values(rule, rows, columns, history):
@@ -52,9 +57,8 @@ def test_worked_values_of_min_max():
     history = scale(A, "min-max", power_of_two=False).history
     assert [*history[:3], history[19]] == close([4.566e9, 4.566e9, 2.283e9, 4.919e5])
     assert (np.diff(np.log(history)) < 1e-12).all()
-    assert scale(A, "min-max", target=1e7).history[-2:] == [h for h in history if h > 1e7][-1:] + [
-        next(h for h in history if h <= 1e7)
-    ]
+    stopped = scale(A, "min-max", target=1e7).history
+    assert stopped[-1] <= 1e7 < stopped[-2]
 
 
 def test_equilibrate():

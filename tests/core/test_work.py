@@ -52,7 +52,9 @@ def test_hypersparse_pivots_do_not_see_the_order(variant):
 
 def test_an_update_of_a_set_covering_basis_costs_no_more_than_a_solve(rng):
     order = 1500
-    rows = np.concatenate([np.append((j + rng.choice(order - 1, 5, False) + 1) % order, j % order) for j in range(1600)])
+    rows = np.concatenate(
+        [np.append((j + rng.choice(order - 1, 5, False) + 1) % order, j % order) for j in range(1600)]
+    )
     A = sp.csc_array((np.ones(len(rows)), rows, np.arange(0, len(rows) + 1, 6)))
     lu, rho, alpha = factorize(A, basis=range(order)), SparseVector(order), SparseVector(order)
     for entering in range(order, order + 20):
