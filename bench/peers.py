@@ -155,21 +155,21 @@ def draw_chart(tables: dict[str, dict[str, list[float]]], path: Path) -> None:
     from matplotlib.figure import Figure
 
     names = list(next(iter(tables.values())))
-    figure = Figure(figsize=(5 * len(tables), 1.6 + 0.3 * len(names)), layout="constrained")
+    figure = Figure(figsize=(6 * len(tables), 1.6 + 0.3 * len(names)), layout="constrained")
     for axes, (title, table) in zip(figure.subplots(1, len(tables), squeeze=False)[0], tables.items(), strict=True):
         ratios = np.array(list(table.values()))
         for side, label in enumerate(OURS.values()):
-            label += f": mean {harness.geometric_mean(ratios[:, side]):.2f}"
             axes.barh(np.arange(len(names)) + 0.4 * side - 0.2, ratios[:, side] - 1, 0.4, left=1, label=label)
+        title += ": geometric means " + " and ".join(f"{harness.geometric_mean(side):.2f}" for side in ratios.T[:2])
         axes.axvline(1, color="black", linewidth=1)
         axes.set(title=title, xlabel="fastest peer's time / spikelu's time", xscale="log")
         axes.set_xlim(min(ratios[:, :2].min(), 1) / 1.1, max(ratios[:, :2].max(), 1) * 1.1)
-        ticks = [t for t in (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20) if np.clip(t, *axes.get_xlim()) == t]
+        ticks = [t for t in (0.1, 0.25, 0.5, 0.8, 1, 1.25, 1.5, 2, 3, 5, 10, 20) if np.clip(t, *axes.get_xlim()) == t]
         axes.set_xticks(ticks, map(str, ticks))
         axes.minorticks_off()
         axes.set_yticks(range(len(names)), names)
         axes.invert_yaxis()
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.55 / (0.3 * len(names))), frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     figure.savefig(path, dpi=120, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
