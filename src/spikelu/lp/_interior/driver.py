@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 
@@ -15,7 +17,7 @@ from .._simplex.proofs import closes_gap, is_feasible
 from .form import Form
 from .krylov import largest
 from .linear_solvers import LINEAR_SOLVERS, make_solver
-from .mehrotra import Mehrotra
+from .mehrotra import Mehrotra, Stalled
 
 _MAX_ITERATIONS = 300
 _GAP = 1e-8
@@ -42,7 +44,7 @@ def solve_interior(
             run.iterate(linear_solver)
         except LimitReached as limit:
             return run.result("limit", str(limit))
-        except (FloatingPointError, np.linalg.LinAlgError) as error:
+        except Stalled as error:
             if run.fallback is None:
                 return _diagnosed(problem, run.result("numerical", str(error)), deadline, run.came_near_feasible)
             run.x, run.duals = run.fallback
@@ -63,6 +65,15 @@ def _diagnosed(problem: Problem, failure: Result, deadline: float, came_near_fea
     return failure
 
 
+@contextmanager
+def _stalling_on_breakdown() -> Iterator[None]:
+    """Keeps a failed factorization apart from the same error raised by the caller's callback."""
+    try:
+        yield
+    except np.linalg.LinAlgError as error:
+        raise Stalled(f"the linear solver failed: {error}") from None
+
+
 class _Run:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem, self.monitor = problem, monitor
@@ -74,24 +85,29 @@ class _Run:
     def iterate(self, linear_solver: str) -> None:
         """Return at a checked optimum, or raise."""
         if (self.problem.lower > self.problem.upper).any() or (self.problem.row_lower > self.problem.row_upper).any():
-            raise FloatingPointError("a lower bound is above its upper bound")
-        form = Form(self.problem)
-        method = Mehrotra(form, make_solver(linear_solver, form.A))
+            raise Stalled("a lower bound is above its upper bound")
+        self.monitor.permit_iteration()
+        with _stalling_on_breakdown():
+            form = Form(self.problem)
+            method = Mehrotra(form, make_solver(linear_solver, form.A))
         lows, idle = np.full(3, np.inf), 0
         while idle < _PATIENCE:
             self.monitor.permit_iteration()
-            method.step()
+            with _stalling_on_breakdown():
+                method.step()
             self._record(method)
-            if self._is_optimal(method):
-                return
+            if is_feasible(self.problem, self.x):
+                if self._is_optimal(method):
+                    return
+                method.accept_tiny_primal_residuals()
             errors = np.maximum([method.point.mu, method.primal_infeasibility, method.dual_infeasibility], _NEGLIGIBLE)
             improved = errors < 0.8 * lows
             lows, idle = np.where(improved, errors, lows), 0 if improved.any() else idle + 1
-        raise FloatingPointError("the steps make no more progress")
+        raise Stalled("the steps make no more progress")
 
     def _is_optimal(self, method: Mehrotra) -> bool:
-        """The point must pass both as the form has it, where units cannot hide an error, and as the caller has it."""
-        if method.infeasibility() > _FEASIBILITY or not is_feasible(self.problem, self.x):
+        """Judge a feasible point in the form, where units cannot hide an error, and as the caller has it."""
+        if method.infeasibility() > _FEASIBILITY:
             return False
         self.came_near_feasible = True
         unit = method.form.objective_unit

@@ -1,7 +1,7 @@
 """The problem as the interior-point method sees it: minimize c @ x over A x = b and E x >= h, scaled.
 
-x holds the variables that are not fixed, then the activity of each inequality. A has full row rank. Each finite
-bound is a row of E, with 1 for a lower bound and -1 for an upper one. A free variable has no such row.
+x holds the variables that are not known in advance, then the activity of each inequality. A has full row rank.
+Each finite bound is a row of E, with 1 for a lower bound and -1 for an upper one. A free variable has no such row.
 """
 
 from __future__ import annotations
@@ -19,8 +19,9 @@ class Form:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._columns = np.flatnonzero(problem.lower != problem.upper)
-        self._fixed = np.where(problem.lower == problem.upper, problem.lower, 0.0)
+        known = _known_values(problem)
+        self._columns = np.flatnonzero(~np.isfinite(known))
+        self._fixed = np.where(np.isfinite(known), known, 0.0)
         self._rows = _needed_rows(problem, problem.A[:, self._columns])
         A, row, column = _scaled(sp.csc_array(problem.A[:, self._columns][self._rows]))
 
@@ -61,6 +62,14 @@ class Form:
         full = np.zeros(self._problem.shape[0])
         full[self._rows] = self._dual_unit * y
         return full
+
+
+def _known_values(problem: Problem) -> Floats:
+    """The values of the variables that are fixed, or in no row that binds; not finite for the others."""
+    binds = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+    cost = -problem.c if problem.maximize else problem.c
+    best = np.clip(np.select([cost > 0, cost < 0], [-np.inf, np.inf]), problem.lower, problem.upper)
+    return np.where((problem.lower == problem.upper) | (abs(problem.A).T @ binds == 0), best, np.nan)
 
 
 def _needed_rows(problem: Problem, A: sp.csc_array) -> Indices:

@@ -51,7 +51,7 @@ class _NormalEquations(LinearSolver):
         x, y, iterations = -self._weights * f, np.zeros(g.size), 0
         for _ in range(3):  # the right-hand side of the first round loses g to the large weights
             residual = g - self._A @ x
-            allowed = min(accuracy.rows, 1e-4 * largest(residual)) if iterations == 0 else accuracy.rows
+            allowed = min(accuracy.rows, 1e-2 * largest(residual)) if iterations == 0 else accuracy.rows
             change, count, converged = conjugate_gradients(
                 self._multiply,
                 residual,

@@ -15,7 +15,12 @@ from .krylov import AugmentedSolution, largest
 from .linear_solvers import Accuracy, LinearSolver
 
 _REGULARIZATION = 1e-12  # bounds the weights, so that x cannot run off along an unbounded optimal face
+_FEASIBLE_ENOUGH = 1e-12
 _ROUNDING = 1e-14  # no solve can make A x - b a smaller share of x
+
+
+class Stalled(Exception):
+    """The steps cannot go on; the message says why."""
 
 
 class Point(NamedTuple):
@@ -52,7 +57,10 @@ class Mehrotra:
         reached = point.moved(predictor, _reach(point.s, predictor.s), _reach(point.z, predictor.z)).mu
         centering = min((reached / point.mu) ** 3, 1.0) if point.mu else 0.0
         corrector = self._direction(centering * point.mu - point.s * point.z - predictor.s * predictor.z)
-        self._move_to(point.moved(corrector, *self._step_lengths(corrector)))
+        following = self._along(corrector)
+        if following.mu > 100 * point.mu:  # the predictor was too long for its second-order term to mean anything
+            following = self._along(self._direction(max(centering, 0.1) * point.mu - point.s * point.z))
+        self._move_to(following)
 
     def infeasibility(self) -> float:
         """The largest residual, relative to the data of its equation, with an allowance for rounding."""
@@ -62,9 +70,16 @@ class Mehrotra:
         costs = self._cost_residual / (1 + np.abs(form.c) + form.magnitudes.T @ (1e-4 * np.abs(self.point.y)))
         return max(bounds, rows, largest(costs))
 
+    def accept_tiny_primal_residuals(self) -> None:
+        """Where the feasible set has no interior, chasing the last digits would send y to infinity."""
+        form, sizes = self.form, np.abs(self.point.x)
+        rows = self._row_residual / (1 + form.magnitudes @ sizes)
+        if max(largest(rows), largest(self._bound_residual / (1 + sizes[form.bounded]))) <= _FEASIBLE_ENOUGH:
+            self._row_residual[:], self._bound_residual[:] = 0.0, 0.0
+
     def _move_to(self, point: Point) -> None:
-        if not all(largest(part) < 1e50 for part in point):
-            raise FloatingPointError("the iterates diverge")
+        if not all(largest(part) < 1e50 for part in point) or np.append(point.s, point.z).min(initial=1.0) < 1e-100:
+            raise Stalled("the iterates diverge")
         form, self.point = self.form, point
         self._row_residual = form.b - form.A @ point.x
         self._bound_residual = form.h - form.E @ point.x + point.s
@@ -105,7 +120,7 @@ class Mehrotra:
     def _accuracy(self) -> Accuracy:
         """Loose at first: the errors need only shrink along with mu."""
         mu = self.point.mu
-        rows = 1e-3 * max(largest(self._row_residual), 1e-2 * self._infeasibility_per_mu * mu)
+        rows = 1e-3 * max(largest(self._row_residual), self._infeasibility_per_mu * mu)
         return Accuracy(max(rows, _ROUNDING * (1 + largest(self.point.x))), 0.1 * np.sqrt(mu))
 
     def _solve(self, f: Floats, g: Floats, accuracy: Accuracy) -> AugmentedSolution:
@@ -113,16 +128,17 @@ class Mehrotra:
         self.cg_iterations += solution.iterations
         return solution
 
-    def _step_lengths(self, direction: Point) -> tuple[float, float]:
+    def _along(self, direction: Point) -> Point:
         """Mehrotra's rule: the pair that blocks a step keeps a product of a tenth of the mean."""
         point = self.point
         full = point.moved(direction, _reach(point.s, direction.s), _reach(point.z, direction.z))
         product = 0.1 * full.mu
-        return _damped(point.s, direction.s, full.z, product), _damped(point.z, direction.z, full.s, product)
+        primal, dual = _damped(point.s, direction.s, full.z, product), _damped(point.z, direction.z, full.s, product)
+        return point.moved(direction, primal, dual)
 
 
 def _relative_to(rhs: Floats) -> Accuracy:
-    allowed = 1e-4 * (largest(rhs) or 1.0)
+    allowed = 1e-2 * (largest(rhs) or 1.0)
     return Accuracy(allowed, allowed)
 
 

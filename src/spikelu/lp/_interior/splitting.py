@@ -48,7 +48,7 @@ class SplittingPreconditioner(LinearOperator):
     def __init__(self, A: Any, weights: ArrayLike) -> None:
         self._A = _matrix(A)
         self._transposed = self._A.T
-        super().__init__(np.dtype(np.float64), (self._A.shape[0], self._A.shape[0]))
+        super().__init__(np.dtype(np.float64), (self._A.shape[0],) * 2)  # type: ignore[call-arg]
         self._norms = np.sqrt(self._A.power(2).sum(axis=0))
         self.update(weights)
 
