@@ -8,12 +8,12 @@ from .._problem import Floats
 from .state import State, finite
 
 EPSILON = np.finfo(np.float64).eps
-_SAFETY = 1e3  # a value counts as real once it exceeds its estimated error this many times
-_PROBES = 2
+_SAFETY = 1e2  # a value counts as real once it exceeds its estimated error this many times
+_PROBES = 3
 
 
 def solve_with_noise(state: State, rhs: Floats, rhs_terms: Floats, *, transposed: bool) -> tuple[Floats, Floats]:
-    """Solve with the basis, and return the solution and the size below which each entry means nothing.
+    """Solve with the basis, and return the solution and a few columns of plausible errors, enlarged for safety.
 
     The error is the inverse applied to the residual and the rounding of each equation, whose terms have
     the sizes `rhs_terms` on the right. Random signs sample it. Unlike a fixed tolerance, this holds however
@@ -24,17 +24,22 @@ def solve_with_noise(state: State, rhs: Floats, rhs_terms: Floats, *, transposed
     solution = finite(solve(finite(rhs), refine=2))
     slack = np.abs(rhs - matrix @ solution) + EPSILON * (abs(matrix) @ np.abs(solution) + rhs_terms)
     probes = solve(finite(slack[:, None] * state.random.standard_normal((rhs.size, _PROBES))))
-    return solution, _SAFETY * np.abs(probes).max(axis=1)
+    return solution, _SAFETY * probes
 
 
 def without_noise(values: Floats, noise: Floats) -> Floats:
-    return np.where(np.abs(values) <= noise, 0.0, values)
+    """Set to 0 each value that one of its errors can explain."""
+    return np.where(np.abs(values) <= noise_level(noise), 0.0, values)
+
+
+def noise_level(noise: Floats) -> Floats:
+    return np.abs(noise).max(axis=1)
 
 
 def reduced_costs(state: State, cost: Floats, duals: Floats, noise: Floats) -> Floats:
-    """Return the reduced costs, with 0 for those that the noise of the duals can explain."""
-    magnitudes = state.form.magnitudes.T
-    rounding = _SAFETY * EPSILON * (np.abs(cost) + magnitudes @ np.abs(duals))
-    reduced = without_noise(cost - state.form.transposed @ duals, magnitudes @ noise + rounding)
+    """Return the reduced costs, with 0 for those that the noise of the duals, or their own rounding, can explain."""
+    form = state.form
+    rounding = _SAFETY * EPSILON * (np.abs(cost) + form.magnitudes.T @ np.abs(duals))
+    reduced = without_noise(cost - form.transposed @ duals, np.column_stack([form.transposed @ noise, rounding]))
     reduced[state.basis] = 0.0
     return reduced

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +19,9 @@ from .state import TOLERANCE, Breakdown, State
 
 _HUGE = 1e8  # a bound this large usually stands for none
 _MAX_PASSES = 8  # of one method cleaning up after the other
-_MAX_POLISH_ROUNDS = 12
+_MAX_POLISH_ROUNDS = 40
+_MAX_VISITS = 3  # noise is sampled anew each round, so a vertex gets more than one chance
+_NEGLIGIBLE = 1e-9  # a bound violation that may stay, should polishing fail to remove it
 
 # The scaling rules and the pivot threshold of each attempt. A later one runs only after a breakdown.
 _SCALED_ATTEMPTS = ((("geometric", "equilibrate"), 0.1), (("extremes",), 0.5), ((), 0.9))
@@ -142,15 +145,17 @@ class _Attempt:
         state = self.state
         self._clean_up(goal)
         answer, forgiving = None, False
+        visits: Counter[int] = Counter()
         for _ in range(_MAX_POLISH_ROUNDS):
             state.aim_at(goal)
             vertex = Vertex(state)
             checked = self._check(vertex, problem)
-            if checked and not vertex.dual_violation:
-                answer = checked
             if forgiving and checked:
                 vertex.forgive_primal()
-            if not (vertex.primal_violation or vertex.dual_violation):
+            if checked and not vertex.dual_violation and vertex.primal_violation <= _NEGLIGIBLE:
+                answer = checked
+            visits[fingerprint := state.fingerprint()] += 1
+            if not (vertex.primal_violation or vertex.dual_violation) or visits[fingerprint] > _MAX_VISITS:
                 break
             try:
                 self._clean_up(vertex.magnified())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import Counter
 
 from .._problem import Floats
 from .state import TOLERANCE, State
@@ -11,6 +12,7 @@ _REFRESH_INTERVAL = 100  # iterations between recomputing the values, which drif
 _SMALL_PIVOT = 1e-5  # a smaller one makes the basis ill-conditioned, so other candidates go first
 _STALL_LIMIT = 50  # steps of length zero in a row that call for a perturbation
 _MAX_FALSE_ENDS = 30  # after this many, the violations that each recomputation finds are only noise
+_MAX_VISITS = 2  # rounding errors can lead back to a vertex, whatever the perturbation
 
 
 class Simplex(ABC):
@@ -46,6 +48,7 @@ class Simplex(ABC):
         state.phase = phase
         self._refresh()
         set_aside, false_ends = False, 0
+        visits: Counter[int] = Counter()
         while false_ends <= _MAX_FALSE_ENDS:
             candidate = self._choose()
             if candidate < 0 and state.age:
@@ -59,8 +62,13 @@ class Simplex(ABC):
                 return
             elif not self._iterate(candidate):
                 self.merit[candidate], set_aside = 0.0, True
+                state.count_rejection()
             elif state.age % _REFRESH_INTERVAL == 0:
                 self._refresh()
+                vertex = state.fingerprint()
+                visits[vertex] += 1
+                if visits[vertex] > _MAX_VISITS:
+                    return
 
     def _restart(self) -> None:
         self.state.refactorize()

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .accuracy import reduced_costs, solve_with_noise, without_noise
+from .accuracy import noise_level, reduced_costs, solve_with_noise, without_noise
 from .form import Goal
-from .state import State
+from .state import ALL, State
 
 _VISIBLE = 1e-2  # the size to which the largest violation is magnified
 
@@ -21,12 +21,13 @@ class Vertex:
 
     def __init__(self, state: State) -> None:
         form = state.form
-        self.goal = goal = state.goal
+        goal = state.goal
         self.basis = basis = state.basis.copy()
         self.point = state.x.copy()
-        noise = np.zeros(self.point.size)
         rhs, terms = -(form.matrix @ state.x), form.magnitudes @ np.abs(state.x)
-        self.point[basis], noise[basis] = solve_with_noise(state, rhs, terms, transposed=False)
+        self.point[basis], basic_noise = solve_with_noise(state, rhs, terms, transposed=False)
+        noise = np.zeros((self.point.size, 1))
+        noise[basis, 0] = noise_level(basic_noise)
         self.above_lower = without_noise(self.point - goal.lower, noise)
         self.below_upper = without_noise(goal.upper - self.point, noise)
         self.primal_violation = -float(np.minimum(self.above_lower, self.below_upper).min(initial=0.0))
@@ -37,7 +38,7 @@ class Vertex:
         self.duals, dual_noise = solve_with_noise(state, basic_cost, np.abs(basic_cost), transposed=True)
         self.clean_duals = without_noise(self.duals, dual_noise)
         self.reduced = reduced_costs(state, goal.cost, self.duals, dual_noise)
-        self.dual_violation = float(state.along_moves(slice(None), -self.reduced).max(initial=0.0))
+        self.dual_violation = float(state.along_moves(ALL, -self.reduced).max(initial=0.0))
 
     def forgive_primal(self) -> None:
         """Treat the violated bounds as met, for data that are consistent only to within the tolerance."""

@@ -9,14 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from .._problem import Floats, Problem
-from .accuracy import EPSILON, solve_with_noise, without_noise
+from .accuracy import EPSILON, noise_level, solve_with_noise, without_noise
 from .form import Form
 from .state import TOLERANCE, State
 
 _FEASIBILITY = 1e-7
 _GAP = 1e-7
-_ROUNDING = 1e-10  # the share of a sum's terms that an ill-conditioned solution may be off by
-_CANCELLED = 1e-12  # a sum this far below its terms counts as zero in a ray
+_CANCELLED = 1e-12  # a sum this far below its terms counts as zero
 
 
 class Infeasible(Exception):
@@ -31,7 +30,7 @@ def is_feasible(problem: Problem, x: Floats) -> bool:
     """Whether x, already within its bounds, satisfies the unscaled rows."""
     activity = problem.A @ x
     violation = np.maximum(problem.row_lower - activity, activity - problem.row_upper)
-    return bool((violation <= _FEASIBILITY * (1 + np.abs(activity)) + _ROUNDING * (abs(problem.A) @ np.abs(x))).all())
+    return bool((violation <= _FEASIBILITY * (1 + np.abs(activity)) + _CANCELLED * (abs(problem.A) @ np.abs(x))).all())
 
 
 def closes_gap(problem: Problem, x: Floats, duals: Floats) -> bool:
@@ -39,19 +38,21 @@ def closes_gap(problem: Problem, x: Floats, duals: Floats) -> bool:
     sense = -1.0 if problem.maximize else 1.0
     prices = sense * np.concatenate([problem.c - problem.A.T @ duals, duals])
     terms = np.concatenate([np.abs(problem.c) + abs(problem.A).T @ np.abs(duals), np.zeros(duals.size)])
-    tolerance = _FEASIBILITY + _ROUNDING * terms
+    tolerance = _FEASIBILITY + _CANCELLED * terms
     values = np.concatenate([x, problem.A @ x])
     lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
     # A price should hold its variable on the bound that it pushes towards. An infinite one makes the gap infinite.
     anchors = np.where(prices > 0, lower, upper)
     anchors[(np.abs(prices) <= tolerance) & (np.abs(values) < np.abs(values - anchors))] = 0.0
     objective = sense * (problem.c @ x)
-    allowed = _GAP * (abs(objective) + 1e-2)
-    complementary = np.abs(prices) @ np.abs(values - anchors) <= allowed + _CANCELLED * (terms @ np.abs(values))
+    slackness = np.abs(prices) @ np.abs(values - anchors)
     # Huge entries of x that cancel in the objective leave it few digits, which the dual objective shows.
-    prices = without_noise(prices, _CANCELLED * terms)
-    agrees = abs(objective - prices @ anchors) <= allowed + _CANCELLED * (np.abs(prices) @ np.abs(anchors))
-    return bool(complementary and agrees and np.isfinite(objective))
+    prices[np.abs(prices) <= _CANCELLED * terms] = 0.0
+    gap = max(slackness, abs(objective - prices @ anchors))
+    # Rounding excuses a gap, but not one so large that the objective would mean little.
+    rounding = min(_CANCELLED * (terms @ np.abs(values)), _GAP * (1 + abs(objective)))
+    allowed = _GAP * (abs(objective) + 1e-2) + rounding + _CANCELLED * (np.abs(prices) @ np.abs(anchors))
+    return bool(gap <= allowed < np.inf)
 
 
 def try_infeasibility(state: State, signs: Floats) -> None:
@@ -84,6 +85,6 @@ def try_unboundedness(state: State, entering: int, direction: float) -> None:
         ray[np.isfinite(np.where(ray > 0, form.goal.upper, form.goal.lower))] = 0.0
         stays_feasible = (np.abs(form.matrix @ ray) <= _CANCELLED * (form.magnitudes @ np.abs(ray))).all()
         error = 10 * _CANCELLED * np.abs(ray)
-        error[state.basis] += np.where(candidate == 0, 0.0, noise)
+        error[state.basis] += np.where(candidate == 0, 0.0, noise_level(noise))
         if stays_feasible and form.goal.cost @ ray < -(np.abs(form.goal.cost) @ error):
             raise Unbounded(ray)

@@ -17,6 +17,7 @@ from .monitor import Monitor
 TOLERANCE = 1e-7  # on bounds and reduced costs, in the scaled problem
 PIVOT_TOLERANCE = 1e-7  # smaller pivots are taken only where there is no other
 _MAX_REPAIRS = 30
+_SPARE_REJECTIONS = 2000  # beyond ten for each iteration
 
 Selection: TypeAlias = Indices | slice
 ALL = slice(None)
@@ -50,7 +51,7 @@ class State:
         )
         self.basis = self.lu.basis
         self.repairs = len(self.lu.repairs)
-        self._repair_events = 0
+        self._repair_events = self._rejections = 0
         self.age = 0  # iterations since the values came from a fresh factorization
         self.phase = ""
         self.rho, self.alpha = spikelu.SparseVector(form.m), spikelu.SparseVector(form.m)
@@ -90,6 +91,10 @@ class State:
         z = self.x.copy()
         z[self.basis] = self.basic_x
         return z if self.goal.origin is None else self.goal.origin + z / self.goal.zoom
+
+    def fingerprint(self) -> int:
+        """A number that tells this vertex from others: which variables are basic, and where the rest are."""
+        return hash((np.sort(self.basis).tobytes(), (self.move < 0).tobytes()))
 
     def compute_primal(self) -> None:
         self.basic_lower, self.basic_upper = self.lower[self.basis], self.upper[self.basis]
@@ -154,6 +159,11 @@ class State:
         except spikelu.SingularMatrixError:
             return False
         return True
+
+    def count_rejection(self) -> None:
+        self._rejections += 1
+        if self._rejections > _SPARE_REJECTIONS + 10 * self.monitor.iterations:
+            raise Breakdown("nearly every pivot is too small to trust")
 
     def exchange(self, position: int, entering: int, step: float, rest: float, to_upper: bool) -> int:
         """Record that `entering` has moved by `step` into the basis, and return the variable that now has `rest`."""
