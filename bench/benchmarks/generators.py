@@ -21,6 +21,7 @@ def from_columns(order: int, rows: np.ndarray, values: np.ndarray) -> sp.csc_arr
     inside = (rows >= 0) & (rows < order)
     where = rows[inside].astype(np.int32), columns[inside].astype(np.int32)
     matrix = sp.csc_array((np.broadcast_to(values, rows.shape)[inside], where), shape=(order, len(rows)))
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
 
