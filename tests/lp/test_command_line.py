@@ -69,6 +69,13 @@ def test_trace_and_progress(run, monkeypatch):
     assert run("solve table.txt --quiet")[1] == ""
 
 
+def test_interior_point(run):
+    report, _ = run("solve table.txt --method interior-point --linear-solver splitting --trace --json")
+    assert (report["objective"], report["basis"]) == (pytest.approx(-24), None)
+    assert report["trace"][-1]["linear_solver"] == "splitting"
+    assert "CG iterations" in run("solve table.txt --method interior-point --trace")[0]
+
+
 def test_statuses_have_their_exit_codes(run, tmp_path):
     (tmp_path / "none").write_text("n = 1\nm = 1\nF = 1\nLIMITS:\n1 = -1\n")
     (tmp_path / "ray").write_text("n = 2\nm = 1\nF = -1\nLIMITS:\n1 -1 = 1\n")

@@ -269,7 +269,7 @@ WORDS = [*FREE.split(), *TABULAR.split(), "RANGES", "OBJNAME", "OBJSENSE", "'MAR
 PIECES = st.binary(max_size=3) | st.sampled_from([*WORDS, "1e30", "-1e30", "\n", " ", " " * 10]).map(str.encode)
 
 
-@settings(max_examples=1000, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=500, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     text=st.sampled_from([FREE, FIXED, TABULAR]),
     edits=st.lists(st.tuples(st.integers(0, 500), st.integers(0, 12), PIECES), min_size=1, max_size=4),

@@ -131,6 +131,17 @@ def test_huge_bounds_cost_no_digits_and_still_hold(method):
     assert lp.solve(problem.replace(c=[-1, 0]), method).objective == -1e15
 
 
+def test_both_methods_agree_on_an_ill_conditioned_fit():
+    points, ones = np.linspace(0, 1, 100), np.ones((100, 1))
+    powers, target = np.vander(points, 14), np.abs(points - 0.3)
+    A = np.block([[powers, -ones], [-powers, -ones]])
+    problem = lp.Problem(A, np.eye(15)[-1], row_upper=np.append(target, -target), lower=-INF)
+    stable = np.polynomial.chebyshev.chebvander(2 * points - 1, 13)  # the same polynomials, well conditioned
+    expected = highs_optimum(problem.replace(A=np.block([[stable, -ones], [-stable, -ones]])))
+    for method in ("dual-simplex", "primal-simplex"):
+        assert lp.solve(problem, method).objective == pytest.approx(expected, rel=1e-6)
+
+
 @both_methods
 def test_rounded_data_are_feasible_within_the_tolerance(method):
     rhs = [1, 0.3333333333]
@@ -248,6 +259,8 @@ def test_integer_marks_are_relaxed_with_a_warning():
         ({"method": "simplex"}, ValueError, "method must be one of"),
         ({"update": "lu"}, ValueError, "update must be one of"),
         ({"pricing": "dantzig"}, ValueError, "option of the primal simplex"),
+        ({"linear_solver": "cholesky"}, ValueError, "option of the interior-point method"),
+        ({"method": "interior-point", "basis": range(5)}, ValueError, "warm start for the simplex"),
         ({"max_iterations": -1}, ValueError, "max_iterations"),
         ({"max_iterations": 1.5}, TypeError, "max_iterations"),
         ({"time_limit": np.nan}, ValueError, "time_limit"),

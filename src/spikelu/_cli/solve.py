@@ -10,6 +10,7 @@ from time import perf_counter
 from typing import Any
 
 from .. import lp
+from ..lp._interior import LINEAR_SOLVERS
 from ..lp._solve import METHODS, PRICINGS, UPDATES
 from ..lp._tableau import Variables
 from .files import add_file_arguments, load
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
     parser.add_argument("--update", choices=UPDATES, default=UPDATES[0], help="of the LU (default: %(default)s)")
     parser.add_argument("--pricing", choices=PRICINGS, help="of the primal simplex (default: devex)")
+    parser.add_argument("--linear-solver", choices=LINEAR_SOLVERS, help="of interior-point (default: hybrid)")
     parser.add_argument("--no-scaling", action="store_true", help="run the simplex on the matrix as it is")
     parser.add_argument("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this time")
@@ -45,6 +47,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         arguments.method,
         update=arguments.update,
         pricing=arguments.pricing,
+        linear_solver=arguments.linear_solver,
         scaling=not arguments.no_scaling,
         max_iterations=arguments.max_iterations,
         time_limit=arguments.time_limit,

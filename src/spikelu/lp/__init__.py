@@ -1,6 +1,7 @@
 """Linear programs, read from files or made from arrays, and solved on spikelu's public interface."""
 
 from ._fractional import FractionalProblem, solve_fractional
+from ._interior import SplittingPreconditioner
 from ._problem import Problem
 from ._read import read
 from ._result import Iteration, Result
@@ -18,6 +19,7 @@ __all__ = [
     "RelaxationWarning",
     "Result",
     "ScaledProblem",
+    "SplittingPreconditioner",
     "Tableau",
     "read",
     "scale",

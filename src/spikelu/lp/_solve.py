@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._basis import checked_basis
+from ._interior import LINEAR_SOLVERS, solve_interior
 from ._problem import Problem, checked
 from ._result import Callback, Result
 from ._simplex.driver import Options, Start, solve_simplex
 from ._simplex.monitor import Monitor
 
-METHODS = ("dual-simplex", "primal-simplex")
+METHODS = ("dual-simplex", "primal-simplex", "interior-point")
 UPDATES = ("forrest-tomlin", "bartels-golub", "product-form", "schur")
 PRICINGS = ("devex", "dantzig")
 
@@ -31,6 +32,7 @@ def solve(
     pricing: str | None = None,
     scaling: bool = True,
     basis: ArrayLike | Result | None = None,
+    linear_solver: str | None = None,
     max_iterations: int | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
@@ -41,7 +43,7 @@ def solve(
     Parameters
     ----------
     problem : Problem
-    method : {"dual-simplex", "primal-simplex"}
+    method : {"dual-simplex", "primal-simplex", "interior-point"}
     update : {"forrest-tomlin", "bartels-golub", "product-form", "schur"}
         How the simplex keeps its factorization up to date: the ``method`` of `spikelu.factorize`.
     pricing : {"devex", "dantzig"}, optional
@@ -51,6 +53,8 @@ def solve(
     basis : array-like of int or Result, optional
         A warm start for the simplex: m columns of ``[A | I]``, repaired if singular. An earlier result
         also restores the nonbasic variables, and may come from before rows or columns were appended.
+    linear_solver : {"hybrid", "splitting", "incomplete-cholesky", "cholesky"}, optional
+        How the interior-point method solves its normal equations, ``"hybrid"`` by default.
     max_iterations : int, optional
         For the simplex, ``100_000 + 200 * (m + n)`` by default.
     time_limit : float, optional
@@ -67,11 +71,25 @@ def solve(
         _require_choice("pricing", pricing, PRICINGS)
         if method != "primal-simplex":
             raise ValueError(f"pricing is an option of the primal simplex, not of method {method!r}")
+    if linear_solver is not None:
+        _require_choice("linear_solver", linear_solver, LINEAR_SOLVERS)
+        if method != "interior-point":
+            raise ValueError(f"linear_solver is an option of the interior-point method, not of method {method!r}")
+    if basis is not None and method == "interior-point":
+        raise ValueError("basis is a warm start for the simplex; the interior-point method cannot use one")
     _check_limits(max_iterations, time_limit, callback, callback_interval)
     if problem.integer.any():
         text = f"{problem.integer.sum()} integer marks are ignored: this is the solution of the linear relaxation"
         warnings.warn(text, RelaxationWarning, stacklevel=2)
 
+    if method == "interior-point":
+        return solve_interior(
+            problem,
+            linear_solver=linear_solver or "hybrid",
+            max_iterations=max_iterations,
+            time_limit=time_limit,
+            callback=callback,
+        )
     if max_iterations is None:
         max_iterations = 100_000 + 200 * sum(problem.shape)
     options = Options(method == "primal-simplex", pricing or "devex", update, bool(scaling))
