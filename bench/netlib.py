@@ -149,7 +149,7 @@ def summarize(races):
             f"{statistics.geometric_mean(run.seconds / reference.seconds for run, reference in pairs):.2f}",
             f"{inside / seconds:.0%}" if inside else "",
         ]
-        print("", *cells, "", sep=" | ")
+        print("|", " | ".join(map(str, cells)), "|")
         wrong_in_spikelu += wrong if inside else 0
     return wrong_in_spikelu
 
