@@ -37,7 +37,7 @@ cdef class Handle:
         if not self.engine:
             raise ValueError("this Factorization holds no matrix; make one with spikelu.factorize")
         if self.owner == PyThread_get_thread_ident():
-            raise RuntimeError("a Factorization was called from within one of its own calls, as by a signal handler")
+            raise RuntimeError("this thread is already inside the Factorization: in a signal handler, or borrowing it")
         self.users += 1
         if not PyThread_acquire_lock(self.lock, NOWAIT_LOCK):
             with nogil:

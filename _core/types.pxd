@@ -10,7 +10,7 @@ cdef enum:
     MAX_ORDER = 268435456  # 2^28: a line's number and its file's fit one index
     MAX_ENTRIES = 2147483000  # positions in an area are 32-bit
 
-# The C interface publishes these numbers: append, never renumber.
+# The C interface publishes these numbers: append, never renumber. 64 and up are its own.
 cdef enum Status:
     OK = 0
     SINGULAR = 1
