@@ -146,6 +146,7 @@ class MpsModel:
         rows, columns = np.array(self._entry_rows), np.array(self._entry_columns)
         shape = len(self.rows), len(self.columns)
         matrix = sp.csr_array((np.array(self._entry_values), (rows, columns)), shape=shape)
+        matrix.sum_duplicates()
         if matrix.nnz < rows.size:  # readers disagree on whether to add, keep or replace, so none is guessed
             seen = set()
             for row, column, line in zip(self._entry_rows, self._entry_columns, self._entry_lines, strict=True):
