@@ -175,7 +175,7 @@ cdef Status clear_row(Journal* journal, const Factors* factors, idx leaving, Wor
         slot = first_mark(&work.marks, slot)
     if not work.count:
         work_list_marks(work)
-    work_clear(work)
+    work_clear(work, 1)
     return status
 
 
@@ -279,7 +279,7 @@ cdef Status replace(
         factors.reciprocal[change.slot], factors.reciprocal[slot[0]] = 0, 1 / pivot
         append_spike(factors, slot[0], work)
         finish_draft(journal, change.slot, slot[0])
-    work_clear(work)
+    work_clear(work, 1)
     return status
 
 

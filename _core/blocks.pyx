@@ -28,6 +28,7 @@ from .work cimport (
     packed_reserve,
     packed_visit,
     unmark,
+    work_need_list,
     work_put,
     work_reserve,
     work_visit,
@@ -172,7 +173,9 @@ cdef void solve_block(Blocks* blocks, Sweeper* sweeper, Work* work, double limit
 cdef void blocks_solve(Blocks* blocks, Sweeper* sweeper, Work* work, double limit, bint transposed) noexcept nogil:
     """Block substitution on the places of the work vector; appended slots stay as they are."""
     cdef const idx* slot_of = blocks.diagonal.slot_of_position if transposed else blocks.diagonal.slot_of_row
-    cdef idx n = blocks.diagonal.order, k, place, block, listed = work.count
+    cdef idx n = blocks.diagonal.order, k, place, block
+    work_need_list(work, 1)
+    cdef idx listed = work.count
     work.count = blocks.solved.count = 0
     for k in range(listed):
         if work.slots[k] < n:

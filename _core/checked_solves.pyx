@@ -34,7 +34,7 @@ from .types cimport (
     pair_of,
 )
 from .vector cimport vector_list_nonzeros, vector_values
-from .work cimport packed_push, packed_reserve
+from .work cimport packed_push, packed_reserve, work_clear
 
 # Backward errors: above the first a solve refines unasked, above the second it refactorizes.
 cdef double REFINE_ABOVE = 1e-13
@@ -109,8 +109,7 @@ cdef inline void solve_dense(Engine* engine, const double* b, double* x, bint tr
     for i in range(order):
         for side in range(width):
             x[side * order + i] = values[<Py_ssize_t>out_of[i] * width + side] * (out_scale[out_of[i]] if scaled else 1)
-    memset(values, 0, <size_t>factors.size * width * sizeof(double))
-    engine.work.count = 0
+    work_clear(&engine.work, width)
     engine.counters.solves += width
 
 
@@ -216,6 +215,8 @@ cdef Status check_sparse_solution(Engine* engine, Vector* vector, bint transpose
     for k in range(engine.given[0].count):
         b[engine.given[0].index[k]] = engine.given[0].value[k]
     status = make_accurate(engine, b, x, transposed, refine)
+    for k in range(vector.size):
+        x[k] += 0.0  # turns -0 into 0
     vector_list_nonzeros(vector)
     return status
 

@@ -47,7 +47,7 @@ cdef Status add_hidden_row(Engine* engine, Entries row, bint stays_hidden, doubl
     backward_to_row(engine, noise_limit(sizes) * weight[0], PREDICTED)
     forget_solves(engine)
     work_pack(&engine.work, 1, &engine.memo.row)
-    work_clear(&engine.work)
+    work_clear(&engine.work, 1)
     for k in range(engine.memo.row.count):
         if not fabs(engine.memo.row.value[k]) <= DBL_MAX:
             return INACCURATE
@@ -61,14 +61,14 @@ cdef void solve_for_replacing(Engine* engine, idx leaving, Entries column, doubl
     """Fill the memo. `corner` is the column's entry in the last slot's row."""
     forget_solves(engine)
     remember_row(engine, leaving)
-    work_clear(&engine.work)
+    work_clear(&engine.work, 1)
     cdef Range sizes = load_rows(engine, column, False, 1, 0)
     if corner != 0:
         work_put(&engine.work, engine.factors.size - 1, corner)
         sizes = Range(min(sizes.smallest, fabs(corner)), max(sizes.largest, fabs(corner)))
     remember_loaded_column(engine, noise_limit(sizes), sizes.largest)
     engine.memo.pivot = engine.work.values[leaving]
-    work_clear(&engine.work)
+    work_clear(&engine.work, 1)
 
 
 cdef void show_row(Factors* factors, idx row, idx slot) noexcept nogil:

@@ -87,7 +87,7 @@ cdef const char* check_map(const idx* slot_of, const idx* of_slot, idx order, id
 cdef const char* check_work(const Work* work) noexcept nogil:
     cdef size_t k
     for k in range(2 * <size_t>work.capacity):
-        if work.count or work.values[k] != 0:
+        if work.count or work.span or work.values[k] != 0:
             return "the work vector is not at rest"
     for k in range(<size_t>work.capacity):
         if work.marks.words[k >> 6] or work.marks.groups[k >> 12] or work.marks.regions[k >> 18]:

@@ -24,4 +24,4 @@ cdef struct Schedule:
 
 cdef void schedule_visit(Schedule* schedule, Visitor* visitor) noexcept nogil
 cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file, idx** scratch) noexcept nogil
-cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal) noexcept nogil
+cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal, Lane limit) noexcept nogil

@@ -2,7 +2,7 @@ from libc.string cimport memset
 
 from .area cimport Line
 from .factors cimport U_COLUMNS, ascends, lines_of, triangle_of
-from .lanes cimport minus, times
+from .lanes cimport chopped, minus, times
 from .memory cimport reserve, reserve_ahead, visit
 from .types cimport (
     NO_MEMORY,
@@ -118,8 +118,8 @@ cdef inline Lane gather(Lane* x, const Couple* couple, const Couple* end) noexce
         return pair_add(even, odd)
 
 
-cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal) noexcept nogil:
-    """`reciprocal` is NULL for L."""
+cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal, Lane limit) noexcept nogil:
+    """`reciprocal` is NULL for L. In U, values up to `limit` are dropped before their division."""
     cdef const Couple* couple = schedule.couples
     cdef const Step* steps = schedule.steps
     cdef Py_ssize_t n, slot, count = schedule.count
@@ -128,4 +128,4 @@ cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciproc
         slot = steps[n].slot
         rest = minus(x[slot], gather(x, couple, couple + steps[n].couples))
         couple += steps[n].couples
-        x[slot] = times(rest, reciprocal[slot]) if reciprocal else rest
+        x[slot] = times(chopped(rest, limit), reciprocal[slot]) if reciprocal else rest

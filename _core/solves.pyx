@@ -13,9 +13,9 @@ from .stages cimport (
     takes_pairs,
 )
 from .sweeps cimport PREDICTED, sweep
-from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, OK, Pair, entries_of, pair_first, pair_of, pair_second
-from .vector cimport vector_clear, vector_values
-from .work cimport packed_entries, work_pack, work_put
+from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, OK, Pair, entries_of, pair_add, pair_first, pair_of, pair_second
+from .vector cimport vector_clear, vector_list_nonzeros, vector_values
+from .work cimport packed_entries, work_clear, work_need_list, work_pack, work_put
 
 
 cdef inline Entries as_entries(const Vector* vector) noexcept nogil:
@@ -53,6 +53,7 @@ cdef double remember_row(Engine* engine, idx slot) noexcept nogil:
 
 cdef void scale_work(Engine* engine, double factor) noexcept nogil:
     cdef idx k
+    work_need_list(&engine.work, 1)
     for k in range(engine.work.count):
         engine.work.values[engine.work.slots[k]] *= factor
 
@@ -94,6 +95,21 @@ cdef void remember_loaded_column(Engine* engine, double limit, double magnitude)
     remember_pivot(engine, 1)
 
 
+cdef inline void emit_pair_span(Engine* engine, Vector* first, Vector* second) noexcept nogil:
+    cdef const Pair* x = <Pair*>engine.work.values
+    cdef const idx* slot_of = engine.factors.slot_of_position
+    cdef double* first_values = vector_values(first)
+    cdef double* second_values = vector_values(second)
+    cdef Py_ssize_t i
+    cdef Pair both
+    for i in range(first.size):
+        both = pair_add(x[slot_of[i]], pair_of(0, 0))  # turns -0 into 0
+        first_values[i], second_values[i] = pair_first(both), pair_second(both)
+    vector_list_nonzeros(first)
+    vector_list_nonzeros(second)
+    work_clear(&engine.work, 2)
+
+
 cdef inline void emit_pair(Engine* engine, Vector* first, Vector* second) noexcept nogil:
     cdef const Factors* factors = &engine.factors
     cdef Pair* x = <Pair*>engine.work.values
@@ -103,6 +119,7 @@ cdef inline void emit_pair(Engine* engine, Vector* first, Vector* second) noexce
     cdef Py_ssize_t k, slot, target, first_count = 0, second_count = 0
     cdef bint scaled = factors.scaled
     cdef double a, b
+    work_need_list(&engine.work, 2)
     vector_clear(first)
     vector_clear(second)
     for k in range(engine.work.count):
@@ -116,7 +133,6 @@ cdef inline void emit_pair(Engine* engine, Vector* first, Vector* second) noexce
         first_count += (target >= 0) & (a != 0)
         second_count += (target >= 0) & (b != 0)
     first.count, second.count, engine.work.count = <idx>first_count, <idx>second_count, 0
-    engine.counters.solves += 2
 
 
 cdef void ftran_pair(Engine* engine, Entries column, Vector* result, Vector* second) noexcept nogil:
@@ -128,7 +144,11 @@ cdef void ftran_pair(Engine* engine, Entries column, Vector* result, Vector* sec
     sweep(&engine.sweeper, &engine.factors, U_COLUMNS, &engine.work, limit, PREDICTED)
     engine.memo.magnitude = sizes.largest
     remember_pivot(engine, 2)
-    emit_pair(engine, result, second)
+    if engine.work.span and not engine.factors.scaled:
+        emit_pair_span(engine, result, second)
+    else:
+        emit_pair(engine, result, second)
+    engine.counters.solves += 2
 
 
 cdef Status ftran_entering(Engine* engine, Entries column, idx name, Vector* result, Vector* second) noexcept nogil:

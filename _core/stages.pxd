@@ -11,9 +11,9 @@ from .engine cimport Engine
 from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factors
 from .method cimport Hook
 from .sweeps cimport Manner, sweep
-from .types cimport Entries, idx
-from .vector cimport Vector, vector_clear, vector_values
-from .work cimport Work
+from .types cimport Entries, chop, idx
+from .vector cimport Vector, vector_clear, vector_list_nonzeros, vector_values
+from .work cimport Work, work_clear, work_need_list
 
 
 cdef struct Range:
@@ -63,6 +63,7 @@ cdef inline Range load_positions(Engine* engine, Entries entries, bint by_index)
 
 cdef inline void run_hook(Engine* engine, Hook hook, bint transposed) noexcept nogil:
     if hook:
+        work_need_list(&engine.work, 1)
         hook(engine.history, &engine.factors, &engine.work, transposed)
         engine.sweeper.work += engine.history.work
         engine.sweeper.overhead += engine.history.work
@@ -100,6 +101,18 @@ cdef inline void backward_from_row(Engine* engine, double limit, Manner manner) 
     sweep(&engine.sweeper, &engine.factors, L_ROWS, &engine.work, limit, manner)
 
 
+cdef inline void emit_span(Engine* engine, Vector* result, const idx* slot_of) noexcept nogil:
+    """In the result's order, so that it is written in sequence and needs no clearing."""
+    cdef const double* x = engine.work.values
+    cdef double* values = vector_values(result)
+    cdef double noise = engine.work.noise
+    cdef Py_ssize_t i
+    for i in range(result.size):
+        values[i] = chop(x[slot_of[i]], noise)
+    vector_list_nonzeros(result)
+    work_clear(&engine.work, 1)
+
+
 cdef inline void emit(Engine* engine, Vector* result, bint transposed) noexcept nogil:
     """Move the work vector to the result. A hidden slot lands in the result's spare cell."""
     cdef const Factors* factors = &engine.factors
@@ -112,6 +125,11 @@ cdef inline void emit(Engine* engine, Vector* result, bint transposed) noexcept 
     cdef Py_ssize_t k, slot, target, count = 0
     cdef bint scaled = factors.scaled
     cdef double value
+    engine.counters.solves += 1
+    if engine.work.span and not scaled:
+        emit_span(engine, result, factors.slot_of_row if transposed else factors.slot_of_position)
+        return
+    work_need_list(&engine.work, 1)
     vector_clear(result)
     for k in range(engine.work.count):
         slot = slots[k]
@@ -121,4 +139,3 @@ cdef inline void emit(Engine* engine, Vector* result, bint transposed) noexcept 
         values[target], indices[count] = value, <idx>target
         count += (target >= 0) & (value != 0)
     result.count, engine.work.count = <idx>count, 0
-    engine.counters.solves += 1

@@ -8,7 +8,7 @@ from .schedule cimport schedule_build, schedule_run, schedule_visit
 from .tail_solve cimport solve_tail
 from .types cimport OK, highest_bit
 from .walk cimport Effort, scatter_tail, walk
-from .work cimport Bitmap, first_mark, last_mark, mark, unmark
+from .work cimport Bitmap, first_mark, last_mark, mark, unmark, work_need_list
 
 # The work model.
 cdef enum:
@@ -72,28 +72,34 @@ cdef inline big scatter_appended(const Factors* factors, int file, Lane* x, Lane
             clear(&x[slot])
             continue
         if file == U_COLUMNS:
-            x[slot] = times(x[slot], factors.reciprocal[slot])
+            x[slot] = times(chopped(x[slot], limit), factors.reciprocal[slot])
         line = &lines_of(factors, file)[slot]
         subtract_line(x, x[slot], factors.area.index + line.start, factors.area.value + line.start, line.count)
         read += line.count
     return read
 
 
-cdef inline void list_range(
-    Work* work, Lane limit, const double* reciprocal, Py_ssize_t first, Py_ssize_t end
-) noexcept nogil:
-    """Drop the noise and list the rest. With `reciprocal`, the limit holds for the value before its division."""
+cdef inline void list_range(Work* work, Lane limit, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+    """Drop the noise, and add the rest to the list."""
     cdef Lane* x = <Lane*>work.values
     cdef idx* slots = work.slots
     cdef Py_ssize_t slot, count = work.count
-    cdef Lane own_limit = limit, value
+    cdef Lane value
     for slot in range(first, end):
-        if reciprocal:
-            own_limit = times(limit, fabs(reciprocal[slot]))
         value = x[slot]
-        x[slot], slots[count] = chopped(value, own_limit), <idx>slot
-        count += exceeds(value, own_limit)
+        x[slot], slots[count] = chopped(value, limit), <idx>slot
+        count += exceeds(value, limit)
     work.count = <idx>count
+
+
+cdef inline void leave_span(Work* work, Lane limit, idx size) noexcept nogil:
+    """Estimate the count from a sample. The limit still has to be applied to the first right-hand side."""
+    cdef Lane* x = <Lane*>work.values
+    cdef Py_ssize_t slot = 0, stride = (size >> 7) | 1, count = 0
+    while slot < size:
+        count += exceeds(x[slot], limit)
+        slot += stride
+    work.span, work.count, work.noise = size, <idx>max(count * stride, 1), (<double*>&limit)[0]
 
 
 cdef inline big tail_step(Sweeper* sweeper, const Factors* factors, int file, Lane* x) noexcept nogil:
@@ -106,20 +112,21 @@ cdef void sweep_densely(Sweeper* sweeper, const Factors* factors, int file, Work
     cdef Lane* x = <Lane*>work.values
     cdef const double* reciprocal = factors.reciprocal if file >= U_COLUMNS else NULL
     cdef big appended, base = factors.base_entries[triangle_of(file)]
+    cdef idx slot
+    cdef Lane nothing
+    clear(&nothing)
     if ascends(file):
-        schedule_run(&sweeper.schedules[file], x, reciprocal)
+        schedule_run(&sweeper.schedules[file], x, reciprocal, nothing)
         gather_lines(factors, file, x, factors.tail_start, factors.order, False)
         sweeper.work += tail_step(sweeper, factors, file, x)
         appended = gather_lines(factors, file, x, factors.order, factors.size, file == U_ROWS)
     else:
         appended = scatter_appended(factors, file, x, limit)
         sweeper.work += tail_step(sweeper, factors, file, x)
-        schedule_run(&sweeper.schedules[file], x, reciprocal)
-    work.count = 0
-    if file == U_COLUMNS:
-        list_range(work, limit, reciprocal, 0, factors.size)
-    else:
-        list_range(work, limit, NULL, 0, factors.size)
+        for slot in range(factors.tail_start, factors.order if reciprocal else 0):
+            x[slot] = chopped(x[slot], times(limit, fabs(reciprocal[slot])))
+        schedule_run(&sweeper.schedules[file], x, reciprocal, limit)
+    leave_span(work, nothing if file == U_COLUMNS else limit, factors.size)
     sweeper.touched += base + appended
     sweeper.work += SWEPT_SLOT * <big>factors.size + SWEPT_ENTRY * (base + appended)
     sweeper.overhead += APPENDED_SLOT * (factors.size - factors.order) + SWEPT_ENTRY * appended
@@ -143,7 +150,7 @@ cdef inline void walk_up(
         while slot < factors.size:
             unmark(&work.marks, slot)
             slot = first_mark(&work.marks, slot)
-        list_range(work, limit, NULL, mirrored, factors.size)
+        list_range(work, limit, mirrored, factors.size)
         appended.slots += factors.size - mirrored
         appended.entries += read
     sweeper.walked[triangle_of(file)] = True
@@ -169,6 +176,7 @@ cdef inline void sweep_sparsely(
     cdef Effort base = Effort(0, 0), appended = Effort(0, 0)
     cdef Bitmap marks = work.marks
     cdef idx k
+    work_need_list(work, sizeof(Lane) // sizeof(double))
     for k in range(work.count):
         mark(&marks, work.slots[k])
     work.count = 0
@@ -191,7 +199,7 @@ cdef void sweep(
         return
     cdef float* expected = &sweeper.expected[file][sizeof(Lane) // sizeof(double) - 1][highest_bit(work.count)]
     cdef Schedule* schedule = &sweeper.schedules[file]
-    cdef bint dense = manner == DENSE or (
+    cdef bint dense = manner == DENSE or work.span or (
         manner == PREDICTED and max(expected[0], work.count) > DENSE_SHARE * factors.size + 8
     )
     if factors.upper_changes and file >= U_COLUMNS:

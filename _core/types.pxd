@@ -42,6 +42,7 @@ cdef extern from "intrinsics.h" nogil:
     int lowest_bit(bits word) noexcept
     int highest_bit(bits word) noexcept
     double chop(double x, double limit) noexcept
+    idx list_large(const double* x, int width, idx n, double limit, idx* listed) noexcept
     Pair pair_of(double a, double b) noexcept
     Pair pair_load(const double* at) noexcept
     double pair_first(Pair p) noexcept

@@ -30,15 +30,18 @@ from .work cimport Packed, packed_entries, work_clear, work_put
 
 cdef double MISMATCH = 1e-9  # between the pivot as a whole solve gives it and as row . spike gives it
 cdef double SMALL_PIVOT = 1e-9  # as a share of the largest that the row and the column could give
+cdef double MOST_GROWTH = 1e5  # of the spike over its column
 
 cdef enum:
     UPDATE_OVERHEAD = 20
     YOUNG = 3  # factors with fewer updates than this are themselves to blame for a mismatch
+    GROWN = 20  # before this many, a large spike is in the matrix, and fresh factors would not help
 
 
 cdef struct Product:
     double value
     double bound  # largest of the row times largest of the column
+    double growth
 
 
 cdef Product row_times_spike(Engine* engine) noexcept nogil:
@@ -54,8 +57,8 @@ cdef Product row_times_spike(Engine* engine) noexcept nogil:
     for k in range(row.count):
         value += row.value[k] * x[row.index[k]]
         row_size = max(row_size, fabs(row.value[k]))
-    work_clear(&engine.work)
-    return Product(value, row_size * column_size)
+    work_clear(&engine.work, 1)
+    return Product(value, row_size * column_size, column_size / engine.memo.magnitude)
 
 
 cdef Status replace_in_factors(Engine* engine, idx leaving, idx* entering) noexcept nogil:
@@ -63,6 +66,8 @@ cdef Status replace_in_factors(Engine* engine, idx leaving, idx* entering) noexc
     cdef Product pivot = row_times_spike(engine)
     # A doubtful pivot is not judged here: the factorization of the new matrix has the better evidence.
     if not fabs(pivot.value) > SMALL_PIVOT * pivot.bound:
+        return INACCURATE
+    if pivot.growth > MOST_GROWTH and engine.updates >= GROWN:
         return INACCURATE
     if not fabs(pivot.value - engine.memo.pivot) <= MISMATCH * fabs(pivot.value):
         if engine.updates < YOUNG and fabs(pivot.value) > 1e-4 * pivot.bound and not engine.brief:
@@ -109,11 +114,11 @@ cdef Status complete_memo(Engine* engine, idx position, Entries column, idx name
         return vector_resize(&engine.scratch, order_of(engine)) or engine_btran_unit(engine, position, &engine.scratch)
     if position != engine.memo.position:
         remember_row(engine, engine.factors.slot_of_position[position])
-        work_clear(&engine.work)
+        work_clear(&engine.work, 1)
         engine.memo.position = position
     sizes = load_rows(engine, column, False, 1, 0)
     remember_loaded_column(engine, noise_limit(sizes), sizes.largest)
-    work_clear(&engine.work)
+    work_clear(&engine.work, 1)
     engine.memo.column = name
     return OK
 

@@ -3,7 +3,7 @@ from libc.math cimport fabs, signbit
 from libc.string cimport memset
 
 from .memory cimport reserve_ahead, reserve_zeroed, visit
-from .types cimport BAD_INDEX, BAD_SIZE, MAX_ORDER, NO_MEMORY, NOT_FINITE, OK, TOO_LARGE
+from .types cimport BAD_INDEX, BAD_SIZE, MAX_ORDER, NO_MEMORY, NOT_FINITE, OK, TOO_LARGE, list_large
 
 
 cdef void vector_visit(Vector* vector, Visitor* visitor) noexcept nogil:
@@ -78,11 +78,5 @@ cdef Status vector_set(Vector* vector, Entries entries) noexcept nogil:
 
 
 cdef void vector_list_nonzeros(Vector* vector) noexcept nogil:
-    """Restore the list after the values were written directly."""
-    cdef double* values = vector_values(vector)
-    cdef idx i, count = 0
-    for i in range(vector.size):
-        values[i] += 0.0  # turns -0 into 0
-        vector.indices[count] = i
-        count += values[i] != 0
-    vector.count = count
+    """Restore the list after the values were written directly, with no -0 among them."""
+    vector.count = list_large(vector_values(vector), 1, vector.size, 0, vector.indices)

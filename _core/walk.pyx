@@ -32,19 +32,24 @@ cdef inline idx walk_file(
     cdef big entries = 0
     cdef Lane factor
     marks.depth = depth
+    pending = 0
     while True:
-        pending = marks.words[word]
+        # A line seldom marks its own word. As a branch, that lets the next slot start before this one is done.
+        if marks.words[word]:
+            pending |= marks.words[word]
+            marks.words[word] = 0
         if not pending:
             forget_word(&marks, word)
             word = first_word(&marks, word) if upwards else last_word(&marks, word)
             if word < 0:
                 slot = NO_SLOT_ABOVE if upwards else NO_SLOT_BELOW
                 break
-            pending = marks.words[word]
+            pending, marks.words[word] = marks.words[word], 0
         slot = word * 64 + (lowest_bit(pending) if upwards else highest_bit(pending))
         if slot >= end if upwards else slot < end:
+            marks.words[word] = pending
             break
-        marks.words[word] = pending & (pending - 1) if upwards else pending ^ bit(slot)
+        pending = pending & (pending - 1) if upwards else pending ^ bit(slot)
         # The limit is in the units of the rows: before U's division going back, after it going forward.
         factor = chopped(times(x[slot], reciprocal[slot]) if file == U_ROWS else x[slot], limit)
         if not exceeds(factor, limit) or (file == U_COLUMNS and reciprocal[slot] == 0):

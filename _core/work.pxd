@@ -3,6 +3,9 @@
 # At rest all values are zero. Between the stages of a solve, `slots[:count]` lists the nonzeros and no bit is
 # set; a stage turns the list into marks, walks the marks, and leaves a new list. The first list may name a
 # slot twice. With two right-hand sides, `values` is read as an array of Pair.
+#
+# A dense sweep makes no list. It sets `span` instead: any value before it may be nonzero, those up to `noise`
+# are still to be dropped, and `count` is only an estimate.
 
 from .memory cimport Visitor
 from .types cimport Entries, Status, bits, entries_of, highest_bit, idx, lowest_bit
@@ -24,6 +27,8 @@ cdef struct Work:
     double* values
     idx* slots
     idx count
+    idx span
+    double noise
     idx capacity
     Bitmap marks
 
@@ -35,10 +40,11 @@ cdef struct Packed:
 
 cdef void work_visit(Work* work, Visitor* visitor) noexcept nogil
 cdef Status work_reserve(Work* work, idx capacity) noexcept nogil
+cdef void work_list_span(Work* work, int width) noexcept nogil
 cdef void work_mark_list(Work* work) noexcept nogil
 cdef void work_list_marks(Work* work) noexcept nogil
 cdef void work_pack(const Work* work, int width, Packed* packed) noexcept nogil
-cdef void work_clear(Work* work) noexcept nogil
+cdef void work_clear(Work* work, int width) noexcept nogil
 cdef void packed_visit(Packed* packed, Visitor* visitor) noexcept nogil
 cdef Status packed_reserve(Packed* packed, size_t capacity) noexcept nogil
 
@@ -120,6 +126,11 @@ cdef inline idx first_mark(const Bitmap* marks, idx hint) noexcept nogil:
 cdef inline idx last_mark(const Bitmap* marks, idx hint) noexcept nogil:
     cdef Py_ssize_t word = last_word(marks, hint >> 6)
     return NO_SLOT_BELOW if word < 0 else <idx>(word * 64 + highest_bit(marks.words[word]))
+
+
+cdef inline void work_need_list(Work* work, int width) noexcept nogil:
+    if work.span:
+        work_list_span(work, width)
 
 
 cdef inline void work_put(Work* work, idx slot, double value) noexcept nogil:

@@ -1,5 +1,7 @@
+from libc.string cimport memset
+
 from .memory cimport reserve, reserve_zeroed, visit
-from .types cimport NO_MEMORY, OK
+from .types cimport NO_MEMORY, OK, chop, list_large
 
 cdef enum:
     WIDEST_TOP = 48  # words; a wider top level gets another above it
@@ -32,6 +34,16 @@ cdef Status work_reserve(Work* work, idx capacity) noexcept nogil:
     return OK
 
 
+cdef void work_list_span(Work* work, int width) noexcept nogil:
+    cdef double* x = work.values
+    cdef Py_ssize_t slot, count = 0
+    for slot in range(work.span):
+        x[slot * width] = chop(x[slot * width], work.noise)
+        work.slots[count] = <idx>slot
+        count += (x[slot * width] != 0) | (x[slot * width + width - 1] != 0)
+    work.count, work.span = <idx>count, 0
+
+
 cdef void work_mark_list(Work* work) noexcept nogil:
     cdef Bitmap marks = work.marks
     cdef idx k
@@ -58,20 +70,26 @@ cdef void work_list_marks(Work* work) noexcept nogil:
 cdef void work_pack(const Work* work, int width, Packed* packed) noexcept nogil:
     """Copy out the nonzeros of the first of `width` right-hand sides."""
     cdef Py_ssize_t k, slot, count = 0
-    cdef double value
-    for k in range(work.count):
-        slot = work.slots[k]
-        value = work.values[slot * width]
-        packed.index[count], packed.value[count] = <idx>slot, value
-        count += value != 0
+    cdef const double* x = work.values
+    if work.span:
+        count = list_large(x, width, work.span, work.noise, packed.index)
+    else:
+        for k in range(work.count):
+            slot = packed.index[count] = work.slots[k]
+            count += x[slot * width] != 0
+    for k in range(count):
+        packed.value[k] = x[<Py_ssize_t>packed.index[k] * width]
     packed.count = <idx>count
 
 
-cdef void work_clear(Work* work) noexcept nogil:
-    cdef idx k
-    for k in range(work.count):
-        work.values[work.slots[k]] = 0
-    work.count = 0
+cdef void work_clear(Work* work, int width) noexcept nogil:
+    cdef Py_ssize_t k
+    if work.span:
+        memset(work.values, 0, <size_t>work.span * width * sizeof(double))
+    else:
+        for k in range(work.count):
+            work.values[work.slots[k] * width] = work.values[work.slots[k] * width + width - 1] = 0
+    work.count = work.span = 0
 
 
 cdef void packed_visit(Packed* packed, Visitor* visitor) noexcept nogil:
