@@ -1,12 +1,16 @@
 """Turns a finished elimination into Factors: renumbers by slot, and lays out the four files."""
 
-from libc.string cimport memcpy
+from libc.stdint cimport INT32_MAX, INT32_MIN
+from libc.string cimport memcpy, memset
 
 from .area cimport Area, Line, area_reserve
 from .elimination cimport Kernel, column_line
 from .factors cimport L_COLUMNS, U_COLUMNS, factors_begin, lines_of
-from .matrix cimport matrix_column
-from .types cimport Entries, big, idx
+from .matrix cimport COLUMNS, matrix_column
+from .types cimport Entries, big, idx, prefetch
+
+cdef enum:
+    AHEAD = 8
 
 
 cdef struct Counts:
@@ -54,61 +58,92 @@ cdef inline idx copy_kernel_part(Area* area, idx at, const Kernel* kernel, idx s
     return at
 
 
-cdef void write_columns(const Elimination* e, Factors* factors, idx lower_at) noexcept nogil:
-    """U goes at the start of the area, and L from `lower_at` on."""
+cdef inline Entries input_column(const Elimination* e, idx slot) noexcept nogil:
+    """Columns are read out of order, so ask for later ones in time."""
+    cdef const Area* area = &e.matrix.area
+    cdef idx start
+    if slot + 2 * AHEAD < e.rank:
+        prefetch(&area.lines[COLUMNS][e.column_order[slot + 2 * AHEAD]])
+        start = area.lines[COLUMNS][e.column_order[slot + AHEAD]].start
+        prefetch(area.index + start)
+        prefetch(area.value + start)
+    return matrix_column(e.matrix, e.column_order[slot])
+
+
+cdef idx write_upper(const Elimination* e, Factors* factors) noexcept nogil:
+    """Write the columns of U that belong to column singletons, at the start of the area. Return their end."""
+    cdef Line* lines = lines_of(factors, U_COLUMNS)
+    cdef idx slot, at = 0, end
+    memset(lines, 0, e.slacks * sizeof(Line))
+    memset(lines_of(factors, L_COLUMNS), 0, e.column_singletons * sizeof(Line))
+    for slot in range(e.slacks, e.column_singletons):
+        end = copy_input_above(&factors.area, at, input_column(e, slot), e.row_step, slot)
+        end_line(&lines[slot], at, end)
+        at = end
+    return at
+
+
+cdef void write_both(const Elimination* e, Factors* factors, idx upper_at, idx lower_at) noexcept nogil:
+    """Write the other columns of U and L."""
     cdef Area* area = &factors.area
     cdef const Kernel* kernel = &e.kernel
-    cdef idx slot, k, column, middle, upper_at = 0, upper_end, lower_end
+    cdef idx slot, k, column, middle, upper_end, lower_end
     cdef Entries input
     cdef const Line* line
-    for slot in range(e.rank):
-        input = matrix_column(e.matrix, e.column_order[slot])
-        upper_end, lower_end = upper_at, lower_at
+    for slot in range(e.column_singletons, e.rank):
+        input = input_column(e, slot)
+        upper_end, lower_end = copy_input_above(area, upper_at, input, e.row_step, e.column_singletons), lower_at
         if slot >= e.singletons:
             column = e.kernel_column[e.column_order[slot]]
             line = column_line(kernel, column)
             middle = line.start + kernel.column[column].finished
-            upper_end = copy_input_above(area, upper_at, input, e.row_step, e.singletons)
             upper_end = copy_kernel_part(area, upper_end, kernel, line.start, middle)
             lower_end = copy_kernel_part(area, lower_at, kernel, middle, line.start + line.count)
-        elif input.count > 1:
-            upper_end = copy_input_above(area, upper_at, input, e.row_step, slot)
-            for k in range(input.count if upper_end - upper_at < input.count - 1 else 0):
-                if e.row_step[input.index[k]] > slot:
-                    area.index[lower_end] = e.row_step[input.index[k]]
-                    area.value[lower_end] = input.value[k] / e.pivot[slot]
-                    lower_end += 1
+        else:
+            for k in range(input.count):
+                area.index[lower_end], area.value[lower_end] = e.row_step[input.index[k]], input.value[k] / e.pivot[slot]
+                lower_end += e.row_step[input.index[k]] > slot
         end_line(&lines_of(factors, U_COLUMNS)[slot], upper_at, upper_end)
         end_line(&lines_of(factors, L_COLUMNS)[slot], lower_at, lower_end)
         upper_at, lower_at = upper_end, lower_end
 
 
-cdef void transpose(Factors* factors, int file, idx first_cell, idx entries, idx* cursor, idx* owner) noexcept nogil:
+cdef void place_rows(Factors* factors, int file, idx first_cell, idx entries, idx first_row, idx* cursor) noexcept nogil:
+    """Give the lines of file ^ 1 their cells in the gap, and leave their starts in `cursor`."""
+    cdef const idx* index = factors.area.index
+    cdef Line* rows = lines_of(factors, file ^ 1)
+    cdef idx slot, at, start, end = factors.area.frozen_end
+    memset(rows, 0, first_row * sizeof(Line))
+    memset(cursor + first_row, 0, (factors.order - first_row) * sizeof(idx))
+    for at in range(first_cell, first_cell + entries):
+        cursor[index[at]] += 1
+    for slot in range(first_row, factors.order):
+        start, end = end, end + cursor[slot]
+        end_line(&rows[slot], start, end)
+        cursor[slot] = start
+    factors.area.frozen_end = end
+
+
+cdef void transpose(Elimination* e, Factors* factors, int file, idx first_cell, idx entries) noexcept nogil:
     """Write file ^ 1 into the gap, from the lines of `file`, which follow each other from `first_cell` on."""
     cdef idx* index = factors.area.index
     cdef double* value = factors.area.value
-    cdef const Line* sources = lines_of(factors, file)
-    cdef Line* targets = lines_of(factors, file ^ 1)
-    cdef idx slot, at, to, order = factors.order, end = factors.area.frozen_end
-    for slot in range(order):
-        cursor[slot] = 0
+    cdef const Line* columns = lines_of(factors, file)
+    cdef idx* cursor = e.row_head
+    cdef idx* owner = e.queue
+    cdef idx slot, at, to, row, count = 0
+    place_rows(factors, file, first_cell, entries, e.column_singletons if file == L_COLUMNS else 0, cursor)
+    for slot in range(e.column_singletons if file == L_COLUMNS else e.slacks, factors.order):
+        owner[count] = slot
+        count += columns[slot].count > 0
+    # A loop for each short line would be mispredicted at its end. So a sign bit marks the ends, in one flat loop.
+    for slot in range(count):
+        index[columns[owner[slot]].start + columns[owner[slot]].count - 1] |= INT32_MIN
     for at in range(first_cell, first_cell + entries):
-        cursor[index[at]] += 1
-    for slot in range(order):
-        end_line(&targets[slot], end, end + cursor[slot])
-        cursor[slot], end = end, end + cursor[slot]
-    factors.area.frozen_end = end
-    # One flat loop over the entries, as a loop for each short line would be mispredicted at its end.
-    cdef idx lines = 0, line = 0
-    for slot in range(order):
-        owner[lines] = slot
-        lines += sources[slot].count > 0
-    for at in range(first_cell, first_cell + entries):
-        slot = owner[line]
-        to = cursor[index[at]]
-        cursor[index[at]] = to + 1
-        index[to], value[to] = slot, value[at]
-        line += at + 1 == sources[slot].start + sources[slot].count
+        slot, row = owner[0], index[at] & INT32_MAX
+        owner += index[at] < 0
+        to = cursor[row]
+        cursor[row], index[at], index[to], value[to] = to + 1, row, slot, value[at]
 
 
 cdef void assemble(Elimination* elimination, Factors* factors) noexcept nogil:
@@ -126,10 +161,10 @@ cdef void assemble(Elimination* elimination, Factors* factors) noexcept nogil:
         factors.magnitude[slot] = e.magnitude[e.column_order[slot]]
     for row in range(order - e.singletons):
         e.kernel.row_count[row] = e.row_step[e.kernel.original_row[row]]  # from here on: the kernel row's slot
-    write_columns(e, factors, <idx>counts.upper + 1)
+    write_both(e, factors, write_upper(e, factors), <idx>counts.upper + 1)
     factors.area.frozen_end = <idx>(counts.upper + 1 + counts.lower)
-    transpose(factors, U_COLUMNS, 0, <idx>counts.upper, e.row_start, e.queue)
-    transpose(factors, L_COLUMNS, <idx>counts.upper + 1, <idx>counts.lower, e.row_start, e.queue)
+    transpose(e, factors, U_COLUMNS, 0, <idx>counts.upper)
+    transpose(e, factors, L_COLUMNS, <idx>counts.upper + 1, <idx>counts.lower)
     factors.base_entries[0], factors.base_entries[1] = counts.lower, counts.upper
     if e.tail.rank:
         factors.tail_start = order - e.tail.rank

@@ -18,6 +18,7 @@ from .factors cimport (
     factors_append_slot,
     factors_mirror,
     lines_of,
+    retire_slot,
 )
 from .memory cimport Visitor, reserve_ahead, visit
 from .method cimport History, Replacement
@@ -276,7 +277,8 @@ cdef Status replace(
         for at in range(sequence_start(journal, journal.count), journal.drafted_operations):
             history.largest_multiplier = max(history.largest_multiplier, fabs(journal.operations[at].multiplier))
         slot[0] = factors_append_slot(factors)
-        factors.reciprocal[change.slot], factors.reciprocal[slot[0]] = 0, 1 / pivot
+        retire_slot(factors, change.slot)
+        factors.reciprocal[slot[0]] = 1 / pivot
         append_spike(factors, slot[0], work)
         finish_draft(journal, change.slot, slot[0])
     work_clear(work, 1)

@@ -44,6 +44,17 @@ cdef struct Suggestions:
     double* cost
     idx count
 
+# The live entries of a line in the singleton phase. At count 1 the XORs name the last one.
+cdef struct Tally:
+    idx count
+    idx line_xor  # of the lines that cross it
+    idx cell_xor  # of the cells in the matrix's area
+
+# One for each cell of the matrix's area: it chains the entries of a row.
+cdef struct RowLink:
+    idx column
+    idx next
+
 cdef struct KernelColumn:
     double largest  # magnitude of its active entries; negative while unknown
     double magnitude  # of its largest input
@@ -71,7 +82,7 @@ cdef struct Kernel:
     idx* pivot_row  # the columns of the pivot's row
     idx* multiplier_rows
     double* multipliers
-    double* dense  # by row; zero between uses
+    double* dense  # by row: the multipliers during a step, and zero between uses
     char* storage
 
 cdef struct Tail:
@@ -88,6 +99,8 @@ cdef struct Elimination:
     Rules rules
     const Suggestions* suggestions
     idx rank
+    idx slacks  # this and the next two: the steps up to the end of that phase
+    idx column_singletons
     idx singletons
     idx* row_order
     idx* column_order
@@ -96,13 +109,13 @@ cdef struct Elimination:
     idx* column_step
     double* magnitude  # by column: of its largest input
     char* excluded  # by column: known to be dependent
-    idx* kernel_row  # by row or column: its kernel number. The singleton phase keeps counts here.
+    idx* kernel_row  # by row or column: its kernel number
     idx* kernel_column
-    idx* row_xor
-    idx* column_xor
-    idx* row_start
+    Tally* row_tally
+    Tally* column_tally
+    idx* row_head  # the first cell of the row's chain, or -1
+    RowLink* links
     idx* queue
-    idx* pattern
     Kernel kernel
     Tail tail
     big input_entries

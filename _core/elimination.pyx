@@ -14,7 +14,7 @@ cdef void elimination_visit(Elimination* elimination, Visitor* visitor) noexcept
     area_visit(&elimination.kernel.area, visitor)
     visit(visitor, &elimination.kernel.storage)
     visit(visitor, &elimination.tail.values)
-    visit(visitor, &elimination.pattern)
+    visit(visitor, &elimination.links)
     visit(visitor, &elimination.storage)
 
 
@@ -32,11 +32,11 @@ cdef size_t lay_out(Elimination* e, char* base) noexcept nogil:
     e.pivot = <double*>carve(&parts, steps * sizeof(double))
     e.row_step = <idx*>carve(&parts, rows * sizeof(idx))
     e.kernel_row = <idx*>carve(&parts, rows * sizeof(idx))
-    e.row_xor = <idx*>carve(&parts, rows * sizeof(idx))
-    e.row_start = <idx*>carve(&parts, rows * sizeof(idx))
+    e.row_tally = <Tally*>carve(&parts, rows * sizeof(Tally))
+    e.row_head = <idx*>carve(&parts, rows * sizeof(idx))
     e.column_step = <idx*>carve(&parts, columns * sizeof(idx))
     e.kernel_column = <idx*>carve(&parts, columns * sizeof(idx))
-    e.column_xor = <idx*>carve(&parts, columns * sizeof(idx))
+    e.column_tally = <Tally*>carve(&parts, columns * sizeof(Tally))
     e.magnitude = <double*>carve(&parts, columns * sizeof(double))
     e.excluded = <char*>carve(&parts, columns)
     e.queue = <idx*>carve(&parts, max(rows, columns) * sizeof(idx))

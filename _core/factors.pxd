@@ -39,6 +39,8 @@ cdef struct Factors:
     idx* slot_of_position
     idx* row_of_slot
     idx* position_of_slot
+    idx* retired  # slots, in the order of their retirement
+    idx retired_count
     bint scaled
     double* row_scale  # by slot
     double* column_scale
@@ -64,6 +66,11 @@ cdef inline int triangle_of(int file) noexcept nogil:
 cdef inline bint ascends(int file) noexcept nogil:
     """Whether the file's lines point to later slots."""
     return file == L_COLUMNS or file == U_ROWS
+
+
+cdef inline void retire_slot(Factors* factors, idx slot) noexcept nogil:
+    factors.reciprocal[slot], factors.retired[factors.retired_count] = 0, slot
+    factors.retired_count += 1
 
 
 cdef inline Line* lines_of(const Factors* factors, int file) noexcept nogil:

@@ -12,6 +12,7 @@ cdef void factors_visit(Factors* factors, Visitor* visitor) noexcept nogil:
     visit(visitor, &factors.slot_of_position)
     visit(visitor, &factors.row_of_slot)
     visit(visitor, &factors.position_of_slot)
+    visit(visitor, &factors.retired)
     visit(visitor, &factors.row_scale)
     visit(visitor, &factors.column_scale)
 
@@ -30,6 +31,7 @@ cdef Status factors_reserve_slots(Factors* factors, idx capacity, bint scaled) n
         or reserve(&factors.slot_of_position, indices)
         or reserve(&factors.row_of_slot, indices)
         or reserve(&factors.position_of_slot, indices)
+        or reserve(&factors.retired, indices)
     ):
         return NO_MEMORY
     if (scaled or factors.scaled) and (reserve(&factors.row_scale, reals) or reserve(&factors.column_scale, reals)):
@@ -43,7 +45,7 @@ cdef void factors_begin(Factors* factors, idx order) noexcept nogil:
     cdef int file
     area_reset(&factors.area)
     factors.order = factors.tail_start = factors.size = order
-    factors.scaled = False
+    factors.scaled, factors.retired_count = False, 0
     for file in range(FILES):
         factors.area.sizes[file] = order
         factors.mirrored[triangle_of(file)] = order

@@ -8,7 +8,7 @@ from libc.math cimport fabs
 from libc.string cimport memset
 
 from .area cimport area_ensure_gap
-from .factors cimport L_ROWS, U_COLUMNS, factors_append_line, factors_append_slot
+from .factors cimport L_ROWS, U_COLUMNS, factors_append_line, factors_append_slot, retire_slot
 from .method cimport Replacement
 from .types cimport OK, SINGULAR, big, idx
 from .work cimport Work
@@ -27,7 +27,8 @@ cdef Status replace(
         return status
     slot[0] = factors_append_slot(factors)
     factors_append_line(factors, L_ROWS, slot[0], change.row, -1 / old_reciprocal, slot[0])
-    factors.reciprocal[change.slot], factors.reciprocal[slot[0]] = 0, reciprocal
+    retire_slot(factors, change.slot)
+    factors.reciprocal[slot[0]] = reciprocal
     factors_append_line(factors, U_COLUMNS, slot[0], change.spike, 1, slot[0])
     for k in range(change.row.count):
         largest = max(largest, fabs(change.row.value[k]))

@@ -1,4 +1,4 @@
-/* What Cython cannot say: bit scans, and two doubles in one vector register. */
+/* What Cython cannot say: bit scans, two doubles in one vector register, and code for newer processors. */
 #ifndef SPIKELU_INTRINSICS_H
 #define SPIKELU_INTRINSICS_H
 
@@ -10,7 +10,9 @@
 #include <intrin.h>
 static inline int lowest_bit(uint64_t bits) { unsigned long at; _BitScanForward64(&at, bits); return (int)at; }
 static inline int highest_bit(uint64_t bits) { unsigned long at; _BitScanReverse64(&at, bits); return (int)at; }
+static inline void prefetch(const void *at) { (void)at; }
 #else
+static inline void prefetch(const void *at) { __builtin_prefetch(at); }
 static inline int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 static inline int highest_bit(uint64_t bits) { return 63 ^ __builtin_clzll(bits); }
 #endif
@@ -45,30 +47,18 @@ static inline int pair_exceeds(Pair p, Pair limit) { return !(fabs(p.first) <= l
 static inline Pair pair_chop(Pair p, Pair limit) { return pair_of(chop(p.first, limit.first), chop(p.second, limit.second)); }
 #endif
 
-/* List the i < n with x[i * width] above the limit, and count them. All n cells of the list may be written. */
-static inline int32_t list_large(const double *x, int width, int32_t n, double limit, int32_t *list) {
-    int32_t i = 0, count = 0;
-#ifdef SPIKELU_SSE2
-    static const int32_t offsets[16][4] = {
-        {0}, {0}, {1}, {0, 1}, {2}, {0, 2}, {1, 2}, {0, 1, 2},
-        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3},
-    };
-    static const int32_t counts[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
-    const Pair limits = _mm_set1_pd(limit);
-    for (__m128i base = _mm_setzero_si128(); i + 4 <= n; i += 4, base = _mm_add_epi32(base, _mm_set1_epi32(4))) {
-        const double *at = x + (size_t)i * width;
-        const __m128 low = _mm_castpd_ps(pair_large(pair_of(at[0], at[width]), limits));
-        const __m128 high = _mm_castpd_ps(pair_large(pair_of(at[2 * width], at[3 * width]), limits));
-        const int mask = _mm_movemask_ps(_mm_shuffle_ps(low, high, 0x88));
-        _mm_storeu_si128((__m128i *)(list + count), _mm_add_epi32(base, _mm_loadu_si128((const __m128i *)offsets[mask])));
-        count += counts[mask];
-    }
-#endif
-    for (; i < n; i++) {
-        list[count] = i;
-        count += !(fabs(x[(size_t)i * width]) <= limit);
-    }
-    return count;
+/* A function marked wide may use AVX2, FMA and BMI, in all that it inlines too. Call it only if the processor is wide. */
+#if defined(SPIKELU_SSE2) && defined(__GNUC__) && !defined(_MSC_VER)
+#include <immintrin.h>
+#define SPIKELU_AVX2
+#define SPIKELU_WIDE __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))
+static inline int processor_is_wide(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
 }
+#else
+#define SPIKELU_WIDE
+static inline int processor_is_wide(void) { return 0; }
+#endif
+#define SPIKELU_WIDE_VOID SPIKELU_WIDE void
 
 #endif

@@ -23,6 +23,14 @@ from .types cimport OK, Entries, big
 cdef double CANCELLED = 4 * DBL_EPSILON  # a difference this small, relative to its terms, is rounding noise
 cdef enum:
     LONGEST_SEARCHED_ROW = 256  # a longer row keeps a cancelled entry as a zero, rather than search for it
+    MANY_MULTIPLIERS = 16
+
+
+cdef extern from "gathers.h" nogil:
+    idx place_of(const idx* index, idx count, idx row) noexcept
+    idx subtract_gathered(
+        idx count, const idx* index, double* value, const double* dense, double u, double noise, bint* cancelled
+    ) noexcept
 
 
 cdef idx dense_column_count(const Kernel* kernel) noexcept nogil:
@@ -41,13 +49,13 @@ cdef big number_lines(Elimination* e) noexcept nogil:
     cdef big cells = 0
     for original in range(e.matrix.rows):
         if e.row_step[original] == UNPIVOTED:
-            count, e.kernel_row[original] = e.kernel_row[original], row
+            count, e.kernel_row[original] = e.row_tally[original].count, row
             kernel.original_row[row], kernel.row_count[row] = original, count
             cells += first_room(&kernel.area, count)
             row += 1
     for original in range(e.matrix.columns):
         if e.column_step[original] == UNPIVOTED:
-            count, e.kernel_column[original] = e.kernel_column[original], column
+            count, e.kernel_column[original] = e.column_tally[original].count, column
             kernel.column[column] = KernelColumn(-1, e.magnitude[original], count, original, ACTIVE)
             cells += first_room(&kernel.area, count)
             e.kernel_input_entries += count
@@ -170,28 +178,39 @@ cdef void drop_zeros(Kernel* kernel, idx column) noexcept nogil:
         touch_row(kernel, row)
 
 
-cdef inline Status update_column(Elimination* e, idx column, idx pivot_row, idx multipliers) noexcept nogil:
-    """Move the pivot row's entry u to the finished part, and subtract u times the multipliers."""
-    cdef Kernel* kernel = &e.kernel
-    cdef KernelColumn* about = &kernel.column[column]
-    cdef Line* line = column_line(kernel, column)
-    cdef Status status = area_ensure_room(&kernel.area, KERNEL_COLUMNS, column, line.count + multipliers)
-    if status:
-        return status
-    cdef idx* index = kernel.area.index + line.start
-    cdef double* value = kernel.area.value + line.start
+cdef struct Column:
+    idx* index
+    double* value
+    idx count
+    bint cancelled  # some entry has become zero
+
+
+cdef inline double take_pivot_row(Column* active, Py_ssize_t at) noexcept nogil:
+    """Move that entry in front of the active ones, and return it."""
+    active.index[at], active.index[0] = active.index[0], active.index[at]
+    active.value[at], active.value[0] = active.value[0], active.value[at]
+    return active.value[0]
+
+
+cdef inline big note_rows(Kernel* kernel, const Column* active) noexcept nogil:
+    """Return the clock from which `seen` gives the rows' places in the column."""
     cdef big* seen = kernel.seen
-    cdef big clock = kernel.clock, k, at, first = about.finished, old_count = line.count, count = old_count
-    cdef double u, change
-    cdef bint cancelled = False, fills
-    for k in range(first, count):
-        seen[index[k]] = clock + k
-    kernel.clock += count
-    at = seen[pivot_row] - clock
-    u = value[at]
-    seen[index[first]] = clock + at
-    index[at], value[at] = index[first], value[first]
-    index[first], value[first] = pivot_row, u
+    cdef big k, clock = kernel.clock
+    for k in range(active.count):
+        seen[active.index[k]] = clock + k
+    kernel.clock += active.count
+    return clock
+
+
+cdef inline void subtract_by_multipliers(Kernel* kernel, Column* active, idx pivot_row, idx multipliers) noexcept nogil:
+    """For a column that is much longer than the pivot's."""
+    cdef idx* index = active.index
+    cdef double* value = active.value
+    cdef big* seen = kernel.seen
+    cdef big clock = note_rows(kernel, active), k, at = seen[pivot_row] - clock, count = active.count
+    cdef double change, u = take_pivot_row(active, at)
+    cdef bint fills
+    seen[index[at]] = clock + at
     # Without a branch: each row is offered a new zero cell, which it takes only if it was not seen.
     for k in range(multipliers):
         index[count], value[count] = kernel.multiplier_rows[k], 0
@@ -203,13 +222,46 @@ cdef inline Status update_column(Elimination* e, idx column, idx pivot_row, idx 
         value[at] -= change
         if fabs(value[at]) <= CANCELLED * fabs(change):
             value[at] = 0
-            cancelled = True
-    about.finished, about.largest, line.count = <idx>first + 1, -1, <idx>count
-    if fabs(u) > e.growth * about.magnitude:
-        e.growth = fabs(u) / about.magnitude
-    e.work += 60 + old_count - first + 4 * multipliers
-    status = enter_in_rows(kernel, column, <idx>old_count)
-    if cancelled and not status:
+            active.cancelled = True
+    active.count = <idx>count
+
+
+cdef inline void subtract_by_entries(Kernel* kernel, Column* active, idx pivot_row, idx multipliers) noexcept nogil:
+    """Look up each entry's multiplier in `dense`. The rows are searched for fill only if there is some."""
+    cdef double u = take_pivot_row(active, place_of(active.index, active.count, pivot_row))
+    cdef big clock, k, count = active.count
+    cdef idx met = subtract_gathered(
+        active.count - 1, active.index + 1, active.value + 1, kernel.dense, u, CANCELLED, &active.cancelled
+    )
+    if met < multipliers:
+        clock = note_rows(kernel, active)
+        for k in range(multipliers):
+            active.index[count], active.value[count] = kernel.multiplier_rows[k], -u * kernel.multipliers[k]
+            count += kernel.seen[kernel.multiplier_rows[k]] < clock
+        active.count = <idx>count
+
+
+cdef inline Status update_column(Elimination* e, idx column, idx pivot_row, idx multipliers) noexcept nogil:
+    """Move the pivot row's entry u to the finished part, and subtract u times the multipliers."""
+    cdef Kernel* kernel = &e.kernel
+    cdef KernelColumn* about = &kernel.column[column]
+    cdef Line* line = column_line(kernel, column)
+    cdef Status status = area_ensure_room(&kernel.area, KERNEL_COLUMNS, column, line.count + multipliers)
+    if status:
+        return status
+    cdef idx start = line.start + about.finished, old_count = line.count
+    cdef Column active = Column(kernel.area.index + start, kernel.area.value + start, old_count - about.finished, False)
+    if multipliers >= MANY_MULTIPLIERS and 3 * <big>multipliers >= active.count:
+        subtract_by_entries(kernel, &active, pivot_row, multipliers)
+        e.work += 80 + 3 * active.count
+    else:
+        subtract_by_multipliers(kernel, &active, pivot_row, multipliers)
+        e.work += 60 + active.count + 4 * multipliers
+    about.finished, about.largest, line.count = about.finished + 1, -1, about.finished + active.count
+    if fabs(active.value[0]) > e.growth * about.magnitude:
+        e.growth = fabs(active.value[0]) / about.magnitude
+    status = enter_in_rows(kernel, column, old_count)
+    if active.cancelled and not status:
         drop_zeros(kernel, column)
     buckets_move(&kernel.column_buckets, column, active_count(kernel, column))
     return status
@@ -236,6 +288,7 @@ cdef idx form_multipliers(Elimination* e, idx row, idx column) noexcept nogil:
     for k in range(active_count(kernel, column)):
         area.value[start + k] /= pivot
         kernel.multiplier_rows[k], kernel.multipliers[k] = area.index[start + k], area.value[start + k]
+        kernel.dense[area.index[start + k]] = area.value[start + k]
         kernel.row_count[area.index[start + k]] -= 1
     retire_column(kernel, column)
     return active_count(kernel, column)
@@ -260,6 +313,7 @@ cdef Status kernel_eliminate(Elimination* elimination, idx row, idx column) noex
         if elimination.rules.pivoting == COMPLETE:
             kernel.largest = max(kernel.largest, largest_in_column(kernel, kernel.pivot_row[k]))
     for k in range(multipliers):
+        kernel.dense[kernel.multiplier_rows[k]] = 0
         touch_row(kernel, kernel.multiplier_rows[k])
     elimination.work += 300 + 20 * multipliers
     return OK

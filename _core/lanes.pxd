@@ -9,6 +9,10 @@ ctypedef fused Lane:
     Pair
 
 
+cdef inline int width_of(Lane x) noexcept nogil:
+    return sizeof(x) // sizeof(double)
+
+
 cdef inline void clear(Lane* x) noexcept nogil:
     if Lane is double:
         x[0] = 0

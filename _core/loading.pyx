@@ -1,20 +1,14 @@
 from libc.string cimport memset
 
-from .engine cimport (
-    BY_VALUE,
-    FIRST_SLACK,
-    REQUESTED,
-    PoolColumn,
-    basis_code,
-    check_column,
-    find_column,
-    order_of,
-    set_basis_code,
-)
-from .matrix cimport Matrix, matrix_add_column, matrix_begin, matrix_duplicate, matrix_load, matrix_release
+from .area cimport Area, Line, area_freeze
+from .engine cimport BY_VALUE, FIRST_SLACK, REQUESTED, basis_code, order_of, set_basis_code
+from .matrix cimport COLUMNS, Matrix, matrix_begin, matrix_duplicate, matrix_load, matrix_release
 from .memory cimport reserve_ahead, reserve_zeroed
 from .refactor cimport MAY_REPAIR, REUSE_PIVOTS, adopt_matrix, factorize_matrix
-from .types cimport BAD_INDEX, BAD_SIZE, NO_BASIS, OK, SINGULAR, big
+from .types cimport BAD_INDEX, BAD_SIZE, NO_BASIS, OK, SINGULAR, big, prefetch
+
+cdef enum:
+    AHEAD = 8  # columns
 
 
 cdef Matrix empty_like(const Engine* engine) noexcept nogil:
@@ -74,20 +68,37 @@ cdef Status engine_refactorize(Engine* engine) noexcept nogil:
     return status
 
 
-cdef Status gather_columns(const Engine* engine, const idx* basis, Matrix* matrix) noexcept nogil:
-    cdef idx position, order = engine.pool.rows
-    cdef PoolColumn column
+cdef Status gather_columns(const Matrix* pool, const idx* basis, Matrix* matrix) noexcept nogil:
+    cdef const Line* sources = pool.area.lines[COLUMNS]
+    cdef idx position, column, k, order = pool.rows
     cdef big entries = 0
+    cdef Line source
+    cdef Area* area = &matrix.area
     for position in range(order):
-        if check_column(engine, basis[position]):
+        column = basis[position]
+        if not 0 <= column < pool.columns + order:
             return BAD_INDEX
-        find_column(engine, basis[position], &column)
-        entries += column.entries.count
+        entries += sources[column].count if column < pool.columns else 1
     cdef Status status = matrix_begin(matrix, order, order, entries)
-    for position in range(0 if status else order):
-        find_column(engine, basis[position], &column)
-        matrix_add_column(matrix, column.entries)
-    return status
+    if status:
+        return status
+    for position in range(order):
+        column = basis[position]
+        if position + AHEAD < order and pool.columns:
+            source = sources[min(basis[position + AHEAD], pool.columns - 1)]
+            prefetch(pool.area.index + source.start)
+            prefetch(pool.area.value + source.start)
+        if column < pool.columns:
+            source = sources[column]
+            for k in range(source.count):
+                area.index[area.frozen_end + k] = pool.area.index[source.start + k]
+                area.value[area.frozen_end + k] = pool.area.value[source.start + k]
+        else:
+            area.index[area.frozen_end], area.value[area.frozen_end], source.count = column - pool.columns, 1, 1
+        area_freeze(area, &area.lines[COLUMNS][position], source.count)
+    matrix.columns = area.sizes[COLUMNS] = order
+    matrix.smallest, matrix.largest = min(pool.smallest, 1), max(pool.largest, 1)
+    return OK
 
 
 cdef Status engine_set_basis(Engine* engine, const idx* basis, Py_ssize_t count) noexcept nogil:
@@ -98,7 +109,7 @@ cdef Status engine_set_basis(Engine* engine, const idx* basis, Py_ssize_t count)
     cdef Matrix candidate = empty_like(engine)
     cdef idx position
     cdef Status status = (
-        gather_columns(engine, basis, &candidate)
+        gather_columns(&engine.pool, basis, &candidate)
         or reserve_ahead(&engine.basis, count * sizeof(idx))
         or adopt_matrix(engine, &candidate, REQUESTED, MAY_REPAIR)
     )

@@ -2,7 +2,7 @@
 #ifndef SPIKELU_PANELS_H
 #define SPIKELU_PANELS_H
 
-#include <stddef.h>
+#include "intrinsics.h"
 
 #if defined(__GNUC__)
 #define PANEL_BODY static inline __attribute__((always_inline)) void
@@ -45,16 +45,12 @@ PANEL_BODY subtract_transposed_body(int n, const double *a, ptrdiff_t lead, cons
 }
 
 #define PANEL_ARGUMENTS int n, const double *a, ptrdiff_t lead, const double *x, double *y
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER) && !defined(SPIKELU_PORTABLE)
 #define PANEL(name, body) \
-    __attribute__((target("avx2,fma"))) static void name##_avx2(PANEL_ARGUMENTS) { body(n, a, lead, x, y); } \
+    static SPIKELU_WIDE void name##_wide(PANEL_ARGUMENTS) { body(n, a, lead, x, y); } \
     static inline void name(PANEL_ARGUMENTS) { \
-        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) name##_avx2(n, a, lead, x, y); \
+        if (processor_is_wide()) name##_wide(n, a, lead, x, y); \
         else body(n, a, lead, x, y); \
     }
-#else
-#define PANEL(name, body) static inline void name(PANEL_ARGUMENTS) { body(n, a, lead, x, y); }
-#endif
 
 PANEL(panel_subtract, subtract_body)
 PANEL(panel_subtract_twice, subtract_twice_body)

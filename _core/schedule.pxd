@@ -1,27 +1,35 @@
-# The sweep for dense results: each slot before the tail gathers its line, with no test for zeros and no marks.
+# The sweep for dense results over the slots before the tail: no marks, and few branches.
 #
-# Its cost is mostly that of mispredicted loop ends and of waiting for earlier slots. So the lines are copied
-# in the order (level in the dependency graph, length), and padded to an even length.
+# A loop for each short line would be mispredicted at its end. So their entries are copied into one flat list of
+# steps, x[target] -= value * x[source], in the sweep's order. U's pivots are folded into the values, and the
+# divisions follow in a pass of their own. A long line stays in the area, and is skipped if its slot is zero.
 
 from .factors cimport Factors
 from .lanes cimport Lane
 from .memory cimport Visitor
-from .types cimport Status, idx
+from .types cimport Status, big, idx
 
+# Slots are doubled here, which lets an address scale them to either width.
 cdef struct Step:
-    idx slot
-    idx couples
+    idx source
+    idx target
+    double value
 
-cdef struct Couple:
-    idx index[2]
-    double value[2]
+cdef struct LongLine:
+    idx slot
+    idx count  # without mirrored entries
+    idx steps_before
 
 cdef struct Schedule:
     Step* steps
-    Couple* couples
-    idx count
+    LongLine* long_lines
+    idx step_count
+    idx long_count
+    idx retired  # of the factors' retired slots, those whose steps have been zeroed
     bint ready
 
 cdef void schedule_visit(Schedule* schedule, Visitor* visitor) noexcept nogil
-cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file, idx** scratch) noexcept nogil
-cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal, Lane limit) noexcept nogil
+cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file) noexcept nogil
+cdef big schedule_run(
+    Schedule* schedule, const Factors* factors, int file, Lane* x, Lane limit, idx first
+) noexcept nogil

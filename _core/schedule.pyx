@@ -1,131 +1,140 @@
-from libc.string cimport memset
+from libc.math cimport fabs
 
 from .area cimport Line
 from .factors cimport U_COLUMNS, ascends, lines_of, triangle_of
-from .lanes cimport chopped, minus, times
-from .memory cimport reserve, reserve_ahead, visit
-from .types cimport (
-    NO_MEMORY,
-    OK,
-    Pair,
-    pair_add,
-    pair_first,
-    pair_load,
-    pair_multiply,
-    pair_of,
-    pair_second,
-)
+from .lanes cimport exceeds, minus, subtract_line, times, width_of
+from .memory cimport reserve_ahead, visit
+from .passes cimport scale_large
+from .types cimport NO_MEMORY, OK, Wide, processor_is_wide
 
-cdef enum:
-    LENGTHS = 32  # longer lines are not told apart
+cdef double SHORTEST_LONG = 32
 
 
 cdef void schedule_visit(Schedule* schedule, Visitor* visitor) noexcept nogil:
     visit(visitor, &schedule.steps)
-    visit(visitor, &schedule.couples)
+    visit(visitor, &schedule.long_lines)
 
 
-cdef idx find_levels(const Factors* factors, int file, idx* level, Step* steps) noexcept nogil:
-    """List the slots that have something to do, with the lengths of their lines; return how many."""
-    cdef const Line* lines = lines_of(factors, file ^ 1)
-    cdef const idx* index
-    cdef idx n, k, slot, count, deepest, listed = 0
-    memset(level, 0, factors.order * sizeof(idx))
-    for n in range(factors.tail_start):
-        slot = n if ascends(file) else factors.tail_start - 1 - n
-        index, count = factors.area.index + lines[slot].start, lines[slot].count
-        while count and index[count - 1] >= factors.order:  # mirrored entries come last
-            count -= 1
-        deepest = -1
-        for k in range(count):
-            deepest = max(deepest, level[index[k]])
-        level[slot] = deepest + 1
-        steps[listed] = Step(slot, count)
-        listed += count > 0 or file >= U_COLUMNS
-    return listed
+cdef inline bint write_steps(Step* steps, const Factors* factors, int file, idx slot, Line line) noexcept nogil:
+    """Return false if folding the pivot into the values comes near overflow or underflow."""
+    cdef double factor = factors.reciprocal[slot] if file >= U_COLUMNS else 1, smallest = 1, largest = 1, value
+    cdef Py_ssize_t k
+    for k in range(line.count):
+        value = factor * factors.area.value[line.start + k]
+        steps[k] = Step(2 * slot, 2 * factors.area.index[line.start + k], value)
+        smallest, largest = min(smallest, fabs(value)), max(largest, fabs(value))
+    return 1e-200 < smallest and largest < 1e200
 
 
-cdef inline idx key_of(Step step, const idx* level) noexcept nogil:
-    return level[step.slot] if level else min((step.couples + 1) >> 1, LENGTHS - 1)
-
-
-cdef inline void sort_steps(
-    const Step* steps, Step* ordered, idx count, const idx* level, idx* place, idx keys
-) noexcept nogil:
-    """A stable counting sort: by level, or without levels by length."""
-    cdef idx k, key
-    memset(place, 0, (keys + 1) * sizeof(idx))
-    for k in range(count):
-        place[key_of(steps[k], level) + 1] += 1
-    for k in range(keys):
-        place[k + 1] += place[k]
-    for k in range(count):
-        key = key_of(steps[k], level)
-        ordered[place[key]] = steps[k]
-        place[key] += 1
-
-
-cdef void copy_lines(Schedule* schedule, const Factors* factors, int file) noexcept nogil:
-    cdef const Line* lines = lines_of(factors, file ^ 1)
-    cdef const idx* index = factors.area.index
-    cdef const double* value = factors.area.value
-    cdef Couple* couple = schedule.couples
-    cdef idx n, at, end, second
-    for n in range(schedule.count):
-        at = lines[schedule.steps[n].slot].start
-        end = at + schedule.steps[n].couples
-        schedule.steps[n].couples = (end - at + 1) >> 1
-        while at < end:
-            second = min(at + 1, end - 1)
-            couple.index[0], couple.index[1] = index[at], index[second]
-            couple.value[0], couple.value[1] = value[at], value[second] * (second - at)
-            couple += 1
-            at += 2
-
-
-cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file, idx** scratch) noexcept nogil:
-    cdef size_t order = factors.order, entries = factors.base_entries[triangle_of(file)]
+cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file) noexcept nogil:
+    cdef size_t entries = factors.base_entries[triangle_of(file)], slots = factors.tail_start
+    cdef const Line* lines = lines_of(factors, file)
+    cdef idx n, slot, step_count = 0, long_count = 0, shortest_long = <idx>SHORTEST_LONG
+    cdef Line line
     if (
-        reserve(scratch, (4 * order + LENGTHS + 4) * sizeof(idx))
-        or reserve(&schedule.steps, (order + 1) * sizeof(Step))
-        or reserve_ahead(&schedule.couples, (entries + min(entries, order)) // 2 * sizeof(Couple))
+        reserve_ahead(&schedule.steps, (min(entries, slots * shortest_long) + 1) * sizeof(Step))
+        or reserve_ahead(&schedule.long_lines, (min(entries, slots) + 1) * sizeof(LongLine))
     ):
         return NO_MEMORY
-    cdef Step* by_length = <Step*>scratch[0]
-    cdef idx* level = scratch[0] + 2 * order
-    schedule.count = find_levels(factors, file, level, schedule.steps)
-    sort_steps(schedule.steps, by_length, schedule.count, NULL, level + order, LENGTHS)
-    sort_steps(by_length, schedule.steps, schedule.count, level, level + order, <idx>order + 1)
-    copy_lines(schedule, factors, file)
-    schedule.ready = True
+    for n in range(factors.tail_start if entries else 0):
+        slot = n if ascends(file) else factors.tail_start - 1 - n
+        line = lines[slot]
+        while line.count and factors.area.index[line.start + line.count - 1] >= factors.order:
+            line.count -= 1  # mirrored entries come last
+        if not line.count or (file >= U_COLUMNS and factors.reciprocal[slot] == 0):
+            continue
+        if line.count < shortest_long and write_steps(schedule.steps + step_count, factors, file, slot, line):
+            step_count += line.count
+        else:
+            schedule.long_lines[long_count] = LongLine(slot, line.count, step_count)
+            long_count += 1
+    schedule.step_count, schedule.long_count = step_count, long_count
+    schedule.retired, schedule.ready = factors.retired_count, True
     return OK
 
 
-cdef inline Lane gather(Lane* x, const Couple* couple, const Couple* end) noexcept nogil:
-    """Both widths add in the same order, so a right-hand side gets the same result alone or in a pair."""
-    cdef Pair even = pair_of(0, 0), odd = even
-    while couple != end:
-        if Lane is double:
-            odd = pair_of(x[couple.index[0]], x[couple.index[1]])
-            even = pair_add(even, pair_multiply(odd, pair_load(couple.value)))
+cdef idx steps_before(const Schedule* schedule, int file, idx slot) noexcept nogil:
+    cdef idx low = 0, high = schedule.step_count, middle, sign = 1 if ascends(file) else -1
+    while low < high:
+        middle = low + (high - low) // 2
+        if sign * schedule.steps[middle].source < sign * 2 * slot:
+            low = middle + 1
         else:
-            even = pair_add(even, times(x[couple.index[0]], couple.value[0]))
-            odd = pair_add(odd, times(x[couple.index[1]], couple.value[1]))
-        couple += 1
-    if Lane is double:
-        return pair_first(even) + pair_second(even)
+            high = middle
+    return low
+
+
+cdef void zero_retired_steps(Schedule* schedule, const Factors* factors, int file) noexcept nogil:
+    cdef idx slot, at
+    while schedule.retired < factors.retired_count:
+        slot = factors.retired[schedule.retired]
+        at = steps_before(schedule, file, slot) if slot < factors.tail_start else schedule.step_count
+        while at < schedule.step_count and schedule.steps[at].source == 2 * slot:
+            schedule.steps[at].value = 0
+            at += 1
+        schedule.retired += 1
+
+
+cdef inline void take_step(Lane* x, const Step* step) noexcept nogil:
+    cdef Lane* source = <Lane*>(<char*>x + <size_t>step.source * (sizeof(Lane) // 2))
+    cdef Lane* target = <Lane*>(<char*>x + <size_t>step.target * (sizeof(Lane) // 2))
+    target[0] = minus(target[0], times(source[0], step.value))
+
+
+cdef inline void take_steps(Lane* x, const Step* step, const Step* end) noexcept nogil:
+    while step + 4 <= end:
+        take_step(x, step)
+        take_step(x, step + 1)
+        take_step(x, step + 2)
+        take_step(x, step + 3)
+        step += 4
+    while step < end:
+        take_step(x, step)
+        step += 1
+
+
+cdef inline void run(
+    const Schedule* schedule, const Factors* factors, int file, Lane* x, Lane limit, idx first, big* read
+) noexcept nogil:
+    cdef const double* reciprocal = factors.reciprocal
+    cdef const Line* lines = lines_of(factors, file)
+    cdef Py_ssize_t n, at, done = steps_before(schedule, file, first) if first else 0
+    cdef LongLine line
+    cdef Lane factor
+    read[0] = schedule.step_count - done
+    for n in range(schedule.long_count):
+        line = schedule.long_lines[n]
+        if line.slot < first:
+            continue
+        take_steps(x, schedule.steps + done, schedule.steps + line.steps_before)
+        done, at = line.steps_before, lines[line.slot].start
+        factor = times(x[line.slot], reciprocal[line.slot]) if file >= U_COLUMNS else x[line.slot]
+        if exceeds(x[line.slot] if file == U_COLUMNS and reciprocal[line.slot] else factor, limit):
+            subtract_line(x, factor, factors.area.index + at, factors.area.value + at, line.count)
+            read[0] += line.count
+    take_steps(x, schedule.steps + done, schedule.steps + schedule.step_count)
+
+
+cdef Wide run_wide(
+    const Schedule* schedule, const Factors* factors, int file, Lane* x, Lane limit, idx first, big* read
+) noexcept nogil:
+    run(schedule, factors, file, x, limit, first, read)
+
+
+cdef big schedule_run(
+    Schedule* schedule, const Factors* factors, int file, Lane* x, Lane limit, idx first
+) noexcept nogil:
+    """Return the entries read. Going up, x is zero before `first`; going down, `first` is 0."""
+    cdef big read
+    if file >= U_COLUMNS:
+        zero_retired_steps(schedule, factors, file)
+    if processor_is_wide():
+        run_wide(schedule, factors, file, x, limit, first, &read)
     else:
-        return pair_add(even, odd)
-
-
-cdef void schedule_run(const Schedule* schedule, Lane* x, const double* reciprocal, Lane limit) noexcept nogil:
-    """`reciprocal` is NULL for L. In U, values up to `limit` are dropped before their division."""
-    cdef const Couple* couple = schedule.couples
-    cdef const Step* steps = schedule.steps
-    cdef Py_ssize_t n, slot, count = schedule.count
-    cdef Lane rest
-    for n in range(count):
-        slot = steps[n].slot
-        rest = minus(x[slot], gather(x, couple, couple + steps[n].couples))
-        couple += steps[n].couples
-        x[slot] = times(chopped(rest, limit), reciprocal[slot]) if reciprocal else rest
+        run(schedule, factors, file, x, limit, first, &read)
+    if file >= U_COLUMNS:
+        scale_large(
+            <double*>(x + first), width_of(limit), factors.reciprocal + first, factors.tail_start - first,
+            <double*>&limit, file == U_COLUMNS,
+        )
+    return read

@@ -1,5 +1,6 @@
 from .engine cimport NOTHING, PoolColumn, check_column, engine_take, find_column, order_of
 from .factors cimport L_COLUMNS, U_COLUMNS, Factors
+from .passes cimport permute_pairs
 from .stages cimport (
     Range,
     backward_from_row,
@@ -13,8 +14,8 @@ from .stages cimport (
     takes_pairs,
 )
 from .sweeps cimport PREDICTED, sweep
-from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, OK, Pair, entries_of, pair_add, pair_first, pair_of, pair_second
-from .vector cimport vector_clear, vector_list_nonzeros, vector_values
+from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, OK, Pair, entries_of, pair_first, pair_of, pair_second
+from .vector cimport vector_clear, vector_values
 from .work cimport packed_entries, work_clear, work_need_list, work_pack, work_put
 
 
@@ -96,17 +97,13 @@ cdef void remember_loaded_column(Engine* engine, double limit, double magnitude)
 
 
 cdef inline void emit_pair_span(Engine* engine, Vector* first, Vector* second) noexcept nogil:
-    cdef const Pair* x = <Pair*>engine.work.values
-    cdef const idx* slot_of = engine.factors.slot_of_position
-    cdef double* first_values = vector_values(first)
-    cdef double* second_values = vector_values(second)
-    cdef Py_ssize_t i
-    cdef Pair both
-    for i in range(first.size):
-        both = pair_add(x[slot_of[i]], pair_of(0, 0))  # turns -0 into 0
-        first_values[i], second_values[i] = pair_first(both), pair_second(both)
-    vector_list_nonzeros(first)
-    vector_list_nonzeros(second)
+    cdef double* values[2]
+    cdef idx* lists[2]
+    cdef idx counts[2]
+    values[0], values[1] = vector_values(first), vector_values(second)
+    lists[0], lists[1] = first.indices, second.indices
+    permute_pairs(engine.work.values, engine.factors.slot_of_position, first.size, values, lists, counts)
+    first.count, second.count = counts[0], counts[1]
     work_clear(&engine.work, 2)
 
 

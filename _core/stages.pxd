@@ -10,9 +10,10 @@ from .blocks cimport blocks_solve
 from .engine cimport Engine
 from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, Factors
 from .method cimport Hook
+from .passes cimport permute_large
 from .sweeps cimport Manner, sweep
-from .types cimport Entries, chop, idx
-from .vector cimport Vector, vector_clear, vector_list_nonzeros, vector_values
+from .types cimport Entries, idx
+from .vector cimport Vector, vector_clear, vector_values
 from .work cimport Work, work_clear, work_need_list
 
 
@@ -103,13 +104,8 @@ cdef inline void backward_from_row(Engine* engine, double limit, Manner manner) 
 
 cdef inline void emit_span(Engine* engine, Vector* result, const idx* slot_of) noexcept nogil:
     """In the result's order, so that it is written in sequence and needs no clearing."""
-    cdef const double* x = engine.work.values
-    cdef double* values = vector_values(result)
-    cdef double noise = engine.work.noise
-    cdef Py_ssize_t i
-    for i in range(result.size):
-        values[i] = chop(x[slot_of[i]], noise)
-    vector_list_nonzeros(result)
+    cdef const Work* work = &engine.work
+    result.count = permute_large(work.values, slot_of, result.size, work.noise, vector_values(result), result.indices)
     work_clear(&engine.work, 1)
 
 

@@ -14,7 +14,6 @@ cdef enum Manner:
 
 cdef struct Sweeper:
     Schedule schedules[4]
-    idx* scratch
     double* tail_buffer
     # The running mean of the result's count, by sweep, width, and bit length of the input's count.
     float expected[4][2][32]

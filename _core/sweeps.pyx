@@ -2,13 +2,13 @@ from libc.math cimport fabs
 
 from .area cimport Line
 from .factors cimport U_COLUMNS, U_ROWS, ascends, lines_of, triangle_of
-from .lanes cimport chopped, clear, dot, exceeds, minus, subtract_line, times
+from .lanes cimport chopped, clear, dot, exceeds, minus, subtract_line, times, width_of
 from .memory cimport reserve_ahead, visit
 from .schedule cimport schedule_build, schedule_run, schedule_visit
 from .tail_solve cimport solve_tail
-from .types cimport OK, highest_bit
+from .types cimport OK, Wide, highest_bit, processor_is_wide
 from .walk cimport Effort, scatter_tail, walk
-from .work cimport Bitmap, first_mark, last_mark, mark, unmark, work_need_list
+from .work cimport first_mark, last_mark, unmark, work_mark_list, work_need_list
 
 # The work model.
 cdef enum:
@@ -18,15 +18,14 @@ cdef enum:
     SWEPT_ENTRY = 2
     APPENDED_SLOT = 30
 
-cdef double DENSE_SHARE = 0.12  # results fuller than this are cheaper by a schedule
-cdef float MEMORY = 0.1  # the weight of the newest result in the running mean
+cdef double DENSE_SHARE = 0.1  # results fuller than this are cheaper by a schedule
+cdef float MEMORY = 0.2  # the weight of the newest result in the running mean
 
 
 cdef void sweeper_visit(Sweeper* sweeper, Visitor* visitor) noexcept nogil:
     cdef int file
     for file in range(4):
         schedule_visit(&sweeper.schedules[file], visitor)
-    visit(visitor, &sweeper.scratch)
     visit(visitor, &sweeper.tail_buffer)
 
 
@@ -63,16 +62,22 @@ cdef inline big gather_lines(
     return read
 
 
-cdef inline big scatter_appended(const Factors* factors, int file, Lane* x, Lane limit) noexcept nogil:
+cdef inline big scatter_lines(
+    const Factors* factors, int file, Lane* x, Lane limit, idx first, idx end, bint divided
+) noexcept nogil:
+    """Do a downward sweep's work for some slots, whose division by U's pivots may have been done."""
     cdef const Line* line
     cdef idx slot
     cdef big read = 0
-    for slot in range(factors.size - 1, factors.order - 1, -1):
-        if not exceeds(x[slot], limit) or (file == U_COLUMNS and factors.reciprocal[slot] == 0):
+    cdef double reciprocal
+    cdef Lane own_limit
+    for slot in range(end - 1, first - 1, -1):
+        reciprocal = factors.reciprocal[slot] if file == U_COLUMNS else 1
+        own_limit = times(limit, fabs(reciprocal)) if divided else limit
+        if not exceeds(x[slot], own_limit) or reciprocal == 0:
             clear(&x[slot])
             continue
-        if file == U_COLUMNS:
-            x[slot] = times(chopped(x[slot], limit), factors.reciprocal[slot])
+        x[slot] = times(chopped(x[slot], own_limit), 1 if divided else reciprocal)
         line = &lines_of(factors, file)[slot]
         subtract_line(x, x[slot], factors.area.index + line.start, factors.area.value + line.start, line.count)
         read += line.count
@@ -108,28 +113,41 @@ cdef inline big tail_step(Sweeper* sweeper, const Factors* factors, int file, La
     return read // 2
 
 
-cdef void sweep_densely(Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit) noexcept nogil:
+cdef inline idx first_nonzero(const Work* work, idx end) noexcept nogil:
+    """A slot with only zeros before it, if one is cheap to find."""
+    cdef idx k, first = end
+    if work.span or work.count > 64:
+        return 0
+    for k in range(work.count):
+        first = min(first, work.slots[k])
+    return first
+
+
+cdef inline void sweep_densely(
+    Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit
+) noexcept nogil:
     cdef Lane* x = <Lane*>work.values
-    cdef const double* reciprocal = factors.reciprocal if file >= U_COLUMNS else NULL
-    cdef big appended, base = factors.base_entries[triangle_of(file)]
-    cdef idx slot
+    cdef Schedule* schedule = &sweeper.schedules[file]
+    cdef big appended, base
     cdef Lane nothing
     clear(&nothing)
     if ascends(file):
-        schedule_run(&sweeper.schedules[file], x, reciprocal, nothing)
-        gather_lines(factors, file, x, factors.tail_start, factors.order, False)
+        base = schedule_run(schedule, factors, file, x, limit, first_nonzero(work, factors.tail_start))
         sweeper.work += tail_step(sweeper, factors, file, x)
         appended = gather_lines(factors, file, x, factors.order, factors.size, file == U_ROWS)
     else:
-        appended = scatter_appended(factors, file, x, limit)
+        appended = scatter_lines(factors, file, x, limit, factors.order, factors.size, False)
         sweeper.work += tail_step(sweeper, factors, file, x)
-        for slot in range(factors.tail_start, factors.order if reciprocal else 0):
-            x[slot] = chopped(x[slot], times(limit, fabs(reciprocal[slot])))
-        schedule_run(&sweeper.schedules[file], x, reciprocal, limit)
+        base = scatter_lines(factors, file, x, limit, factors.tail_start, factors.order, True)
+        base += schedule_run(schedule, factors, file, x, limit, 0)
     leave_span(work, nothing if file == U_COLUMNS else limit, factors.size)
-    sweeper.touched += base + appended
+    sweeper.touched += factors.size + base + appended
     sweeper.work += SWEPT_SLOT * <big>factors.size + SWEPT_ENTRY * (base + appended)
     sweeper.overhead += APPENDED_SLOT * (factors.size - factors.order) + SWEPT_ENTRY * appended
+
+
+cdef Wide sweep_densely_wide(Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit) noexcept nogil:
+    sweep_densely(sweeper, factors, file, work, limit)
 
 
 cdef inline void walk_up(
@@ -174,12 +192,8 @@ cdef inline void sweep_sparsely(
     Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit
 ) noexcept nogil:
     cdef Effort base = Effort(0, 0), appended = Effort(0, 0)
-    cdef Bitmap marks = work.marks
-    cdef idx k
-    work_need_list(work, sizeof(Lane) // sizeof(double))
-    for k in range(work.count):
-        mark(&marks, work.slots[k])
-    work.count = 0
+    work_need_list(work, width_of(limit))
+    work_mark_list(work)
     if ascends(file):
         walk_up(sweeper, factors, file, work, limit, &base, &appended)
     else:
@@ -197,7 +211,7 @@ cdef void sweep(
     """Values up to `limit`, in the units of the rows, are dropped as noise."""
     if not work.count:
         return
-    cdef float* expected = &sweeper.expected[file][sizeof(Lane) // sizeof(double) - 1][highest_bit(work.count)]
+    cdef float* expected = &sweeper.expected[file][width_of(limit) - 1][highest_bit(work.count)]
     cdef Schedule* schedule = &sweeper.schedules[file]
     cdef bint dense = manner == DENSE or work.span or (
         manner == PREDICTED and max(expected[0], work.count) > DENSE_SHARE * factors.size + 8
@@ -205,8 +219,11 @@ cdef void sweep(
     if factors.upper_changes and file >= U_COLUMNS:
         dense = False
     # A walk needs no memory, so it also serves when a schedule cannot be had.
-    if dense and (schedule.ready or schedule_build(schedule, factors, file, &sweeper.scratch) == OK):
-        sweep_densely(sweeper, factors, file, work, limit)
+    if dense and (schedule.ready or schedule_build(schedule, factors, file) == OK):
+        if processor_is_wide():
+            sweep_densely_wide(sweeper, factors, file, work, limit)
+        else:
+            sweep_densely(sweeper, factors, file, work, limit)
     else:
         sweep_sparsely(sweeper, factors, file, work, limit)
     if manner == PREDICTED:

@@ -39,10 +39,13 @@ cdef extern from "intrinsics.h" nogil:
     ctypedef struct Pair:
         pass
 
+    ctypedef void Wide "SPIKELU_WIDE_VOID"  # as a return type, it marks the function wide
+
+    bint processor_is_wide() noexcept
+    void prefetch(const void* at) noexcept
     int lowest_bit(bits word) noexcept
     int highest_bit(bits word) noexcept
     double chop(double x, double limit) noexcept
-    idx list_large(const double* x, int width, idx n, double limit, idx* listed) noexcept
     Pair pair_of(double a, double b) noexcept
     Pair pair_load(const double* at) noexcept
     double pair_first(Pair p) noexcept

@@ -1,18 +1,20 @@
 from .area cimport Line
 from .factors cimport L_COLUMNS, L_ROWS, U_COLUMNS, U_ROWS, lines_of
 from .lanes cimport chopped, clear, exceeds, minus, times
-from .types cimport bits, highest_bit, lowest_bit
+from .types cimport Wide, bits, highest_bit, lowest_bit, prefetch, processor_is_wide
 from .work cimport NO_SLOT_ABOVE, NO_SLOT_BELOW, Bitmap, bit, first_word, forget_word, last_word, mark, unmark
 
 
 cdef inline void scatter(
-    Lane* x, Lane factor, const idx* index, const double* value, Line line, const Bitmap* marks
+    Lane* x, Lane factor, const idx* index, const double* value, Line line, const Bitmap* marks, const Line* lines
 ) noexcept nogil:
     cdef Py_ssize_t at, target
     for at in range(line.start, <Py_ssize_t>line.start + line.count):
         target = index[at]
         x[target] = minus(x[target], times(factor, value[at]))
         mark(marks, target)
+        if marks.depth > 1:
+            prefetch(lines + target)
 
 
 cdef inline idx walk_file(
@@ -31,6 +33,7 @@ cdef inline idx walk_file(
     cdef bits pending
     cdef big entries = 0
     cdef Lane factor
+    cdef Line line
     marks.depth = depth
     pending = 0
     while True:
@@ -51,16 +54,19 @@ cdef inline idx walk_file(
             break
         pending = pending & (pending - 1) if upwards else pending ^ bit(slot)
         # The limit is in the units of the rows: before U's division going back, after it going forward.
-        factor = chopped(times(x[slot], reciprocal[slot]) if file == U_ROWS else x[slot], limit)
+        factor = times(x[slot], reciprocal[slot]) if file == U_ROWS else x[slot]
+        line = lines[slot]
         if not exceeds(factor, limit) or (file == U_COLUMNS and reciprocal[slot] == 0):
             clear(&x[slot])
             continue
+        if Lane is not double:
+            factor = chopped(factor, limit)
         if file == U_COLUMNS:
             factor = times(factor, reciprocal[slot])
         x[slot], listed[0] = factor, <idx>slot
         listed += 1
-        entries += lines[slot].count
-        scatter(x, factor, index, value, lines[slot], &marks)
+        entries += line.count
+        scatter(x, factor, index, value, line, &marks, lines)
     effort.slots += listed - work.slots - work.count
     effort.entries += entries
     work.count = <idx>(listed - work.slots)
@@ -77,7 +83,7 @@ cdef inline idx walk_at_depth(
     return walk_file(factors, file, 3, work, limit, first, end, effort)
 
 
-cdef idx walk(
+cdef inline idx walk_any(
     const Factors* factors, int file, Work* work, Lane limit, idx first, idx end, Effort* effort
 ) noexcept nogil:
     if file == L_COLUMNS:
@@ -87,6 +93,21 @@ cdef idx walk(
     if file == U_COLUMNS:
         return walk_at_depth(factors, U_COLUMNS, work, limit, first, end, effort)
     return walk_at_depth(factors, U_ROWS, work, limit, first, end, effort)
+
+
+cdef Wide walk_wide(
+    const Factors* factors, int file, Work* work, Lane limit, idx* slot, idx end, Effort* effort
+) noexcept nogil:
+    slot[0] = walk_any(factors, file, work, limit, slot[0], end, effort)
+
+
+cdef idx walk(
+    const Factors* factors, int file, Work* work, Lane limit, idx first, idx end, Effort* effort
+) noexcept nogil:
+    if not processor_is_wide():
+        return walk_any(factors, file, work, limit, first, end, effort)
+    walk_wide(factors, file, work, limit, &first, end, effort)
+    return first
 
 
 cdef void scatter_tail(const Factors* factors, int file, Work* work, Lane limit, Effort* effort) noexcept nogil:
@@ -104,4 +125,4 @@ cdef void scatter_tail(const Factors* factors, int file, Work* work, Lane limit,
             work.slots[work.count] = slot
             work.count += 1
             effort.entries += lines[slot].count
-            scatter(x, x[slot], factors.area.index, factors.area.value, lines[slot], &marks)
+            scatter(x, x[slot], factors.area.index, factors.area.value, lines[slot], &marks, lines)

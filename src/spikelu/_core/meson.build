@@ -14,7 +14,7 @@ modules = [
   'boundary', 'sparse_vector', 'calls', 'handle', 'pivots', 'reports', 'extension', 'functions',
   'c_codes', 'c_table',
 ]
-inline_only = ['types', 'lanes', 'buckets', 'method', 'stages']
+inline_only = ['types', 'lanes', 'passes', 'buckets', 'method', 'stages']
 
 declarations = [fs.copyfile('__init__.py'), package_marker]
 foreach name : modules + inline_only
@@ -28,7 +28,9 @@ directives += ',cpow=True,boundscheck=' + (get_option('checked') ? 'True' : 'Fal
 
 compiler = meson.get_compiler('c')
 libm = compiler.find_library('m', required: false)
-c_args = compiler.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math', '-fno-plt')
+c_args = compiler.get_supported_arguments(
+  '-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast', '-fno-plt',
+)
 c_args += get_option('portable') ? ['-DSPIKELU_PORTABLE'] : []
 if compiler.get_argument_syntax() == 'gcc' and get_option('optimization') != '0'
   # Kernels are specialized by inlining with constant arguments, which a compiler's size limits would undo.

@@ -1,0 +1,54 @@
+/* The inner loops of an elimination step on long columns. */
+#ifndef SPIKELU_GATHERS_H
+#define SPIKELU_GATHERS_H
+
+#include "intrinsics.h"
+
+/* The place of a row that occurs once. A sum, unlike a search, is vectorized. */
+static inline int32_t place_of(const int32_t *index, int32_t count, int32_t row) {
+    int32_t place = 0;
+    for (int32_t k = 0; k < count; k++) place += index[k] == row ? k : 0;
+    return place;
+}
+
+#ifdef SPIKELU_AVX2
+static SPIKELU_WIDE int32_t subtract_gathered_wide(
+    int32_t count, const int32_t *index, double *value, const double *dense, double u, double noise, int *cancelled
+) {
+    const __m256d sign = _mm256_set1_pd(-0.0), zero = _mm256_setzero_pd();
+    __m256d any_small = zero;
+    __m256i met = _mm256_setzero_si256();
+    for (ptrdiff_t k = 0; k < count; k += 4) {
+        const __m256d four = _mm256_set_pd(dense[index[k + 3]], dense[index[k + 2]], dense[index[k + 1]], dense[index[k]]);
+        const __m256d change = _mm256_mul_pd(four, _mm256_set1_pd(u)), rest = _mm256_sub_pd(_mm256_loadu_pd(value + k), change);
+        const __m256d limit = _mm256_mul_pd(_mm256_andnot_pd(sign, change), _mm256_set1_pd(noise));
+        const __m256d small = _mm256_cmp_pd(_mm256_andnot_pd(sign, rest), limit, _CMP_LE_OQ);
+        _mm256_storeu_pd(value + k, _mm256_andnot_pd(small, rest));
+        any_small = _mm256_or_pd(any_small, small);
+        met = _mm256_sub_epi64(met, _mm256_castpd_si256(_mm256_cmp_pd(four, zero, _CMP_NEQ_UQ)));
+    }
+    *cancelled |= _mm256_movemask_pd(any_small) != 0;
+    const __m128i halves = _mm_add_epi64(_mm256_castsi256_si128(met), _mm256_extracti128_si256(met, 1));
+    return _mm_cvtsi128_si32(_mm_add_epi64(halves, _mm_unpackhi_epi64(halves, halves)));
+}
+#endif
+
+/* value[k] -= u * dense[index[k]]. A result within `noise` times its change becomes zero, and sets `cancelled`.
+ * Returns how many nonzeros of `dense` were met. */
+static inline int32_t subtract_gathered(
+    int32_t count, const int32_t *index, double *value, const double *dense, double u, double noise, int *cancelled
+) {
+    int32_t k = 0, met = 0;
+#ifdef SPIKELU_AVX2
+    if (processor_is_wide()) met = subtract_gathered_wide(k = count & ~3, index, value, dense, u, noise, cancelled);
+#endif
+    for (; k < count; k++) {
+        const double change = u * dense[index[k]];
+        met += dense[index[k]] != 0;
+        value[k] -= change;
+        if (fabs(value[k]) <= noise * fabs(change)) value[k] = 0, *cancelled = 1;
+    }
+    return met;
+}
+
+#endif

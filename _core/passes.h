@@ -1,0 +1,147 @@
+/* Passes over whole dense vectors. Each does what it can with AVX2, and the rest in plain C.
+ *
+ * A value counts as large unless it is at most the limit, so NaN is large. Small ones become 0, never -0.
+ * A list needs room for all n indices. */
+#ifndef SPIKELU_PASSES_H
+#define SPIKELU_PASSES_H
+
+#include "intrinsics.h"
+
+static inline int32_t list_one(int32_t *list, int32_t count, int32_t i, double x, double limit) {
+    list[count] = i;
+    return count + !(fabs(x) <= limit);
+}
+
+#ifdef SPIKELU_AVX2
+#define WIDE_INLINE static inline __attribute__((always_inline)) SPIKELU_WIDE
+#define WIDE_PASS static __attribute__((unused)) SPIKELU_WIDE int32_t
+#define WIDE_PART(call) (processor_is_wide() ? call : 0)
+
+WIDE_INLINE __m256d large_four(__m256d x, __m256d limit) {
+    return _mm256_cmp_pd(_mm256_andnot_pd(_mm256_set1_pd(-0.0), x), limit, _CMP_NLE_UQ);
+}
+
+WIDE_INLINE int32_t *list_four(int32_t *end, __m128i base, __m256d large) {
+    static const int32_t offsets[16][4] = {
+        {0}, {0}, {1}, {0, 1}, {2}, {0, 2}, {1, 2}, {0, 1, 2},
+        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3},
+    };
+    const uint64_t mask = (unsigned)_mm256_movemask_pd(large);
+    _mm_storeu_si128((__m128i *)end, _mm_add_epi32(base, _mm_loadu_si128((const __m128i *)offsets[mask])));
+    return end + __builtin_popcountll(mask);
+}
+
+WIDE_INLINE __m256d two_pairs(const double *x, size_t i, size_t j) { return _mm256_loadu2_m128d(x + 2 * j, x + 2 * i); }
+
+#define FOUR_AT_A_TIME \
+    __m128i base = _mm_setzero_si128(); \
+    _Pragma("GCC unroll 2") \
+    for (ptrdiff_t i = 0; i < (n & ~3); i += 4, base = _mm_add_epi32(base, _mm_set1_epi32(4)))
+
+WIDE_PASS list_large_wide(const double *x, int width, int32_t n, double limit, int32_t *list, int32_t *count) {
+    int32_t *end = list;
+    if (width == 1) {
+        FOUR_AT_A_TIME end = list_four(end, base, large_four(_mm256_loadu_pd(x + i), _mm256_set1_pd(limit)));
+    } else {
+        FOUR_AT_A_TIME {
+            const __m256d firsts = _mm256_unpacklo_pd(two_pairs(x, i, i + 2), two_pairs(x, i + 1, i + 3));
+            end = list_four(end, base, large_four(firsts, _mm256_set1_pd(limit)));
+        }
+    }
+    *count = (int32_t)(end - list);
+    return n & ~3;
+}
+
+WIDE_PASS permute_wide(
+    const double *x, const int32_t *from, int32_t n, double limit, double *y, int32_t *list, int32_t *count
+) {
+    int32_t *end = list;
+    FOUR_AT_A_TIME {
+        const __m256d four = _mm256_set_pd(x[from[i + 3]], x[from[i + 2]], x[from[i + 1]], x[from[i]]);
+        const __m256d large = large_four(four, _mm256_set1_pd(limit));
+        _mm256_storeu_pd(y + i, _mm256_and_pd(four, large));
+        end = list_four(end, base, large);
+    }
+    *count = (int32_t)(end - list);
+    return n & ~3;
+}
+
+WIDE_PASS permute_pairs_wide(
+    const double *x, const int32_t *from, int32_t n, double *const y[2], int32_t *const lists[2], int32_t counts[2]
+) {
+    int32_t *first_end = lists[0], *second_end = lists[1];
+    double *first = y[0], *second = y[1];
+    FOUR_AT_A_TIME {
+        const __m256d even = two_pairs(x, from[i], from[i + 2]), odd = two_pairs(x, from[i + 1], from[i + 3]);
+        const __m256d a = _mm256_unpacklo_pd(even, odd), b = _mm256_unpackhi_pd(even, odd);
+        const __m256d a_large = _mm256_cmp_pd(a, _mm256_setzero_pd(), _CMP_NEQ_UQ);
+        const __m256d b_large = _mm256_cmp_pd(b, _mm256_setzero_pd(), _CMP_NEQ_UQ);
+        _mm256_storeu_pd(first + i, _mm256_and_pd(a, a_large));
+        _mm256_storeu_pd(second + i, _mm256_and_pd(b, b_large));
+        first_end = list_four(first_end, base, a_large);
+        second_end = list_four(second_end, base, b_large);
+    }
+    counts[0] = (int32_t)(first_end - lists[0]), counts[1] = (int32_t)(second_end - lists[1]);
+    return n & ~3;
+}
+
+WIDE_INLINE void scale_four(double *x, __m256d factor, __m256d limit, int test_first) {
+    const __m256d old = _mm256_loadu_pd(x), scaled = _mm256_mul_pd(old, factor);
+    _mm256_storeu_pd(x, _mm256_and_pd(scaled, large_four(test_first ? old : scaled, limit)));
+}
+
+WIDE_PASS scale_large_wide(double *x, int width, const double *factor, int32_t n, const double *limit, int test_first) {
+    const __m256d limits = _mm256_set_pd(limit[width - 1], limit[0], limit[width - 1], limit[0]);
+    for (ptrdiff_t i = 0; i < (n & ~3); i += 4) {
+        const __m256d four = _mm256_loadu_pd(factor + i);
+        if (width == 1) {
+            scale_four(x + i, four, limits, test_first);
+        } else {
+            scale_four(x + 2 * i, _mm256_permute4x64_pd(four, 0x50), limits, test_first);
+            scale_four(x + 2 * i + 4, _mm256_permute4x64_pd(four, 0xFA), limits, test_first);
+        }
+    }
+    return n & ~3;
+}
+#else
+#define WIDE_PART(call) 0
+#endif
+
+/* List the i < n with x[i * width] large, and count them. */
+static inline int32_t list_large(const double *x, int width, int32_t n, double limit, int32_t *list) {
+    int32_t count = 0, i = WIDE_PART(list_large_wide(x, width, n, limit, list, &count));
+    for (; i < n; i++) count = list_one(list, count, i, x[(size_t)i * width], limit);
+    return count;
+}
+
+/* y[i] = x[from[i]]. List the large ones, and count them. */
+static inline int32_t permute_large(const double *x, const int32_t *from, int32_t n, double limit, double *y, int32_t *list) {
+    int32_t count = 0, i = WIDE_PART(permute_wide(x, from, n, limit, y, list, &count));
+    for (; i < n; i++) count = list_one(list, count, i, y[i] = chop(x[from[i]], limit), 0);
+    return count;
+}
+
+/* The same for a vector of pairs, into two results, with limit 0. */
+static inline void permute_pairs(
+    const double *x, const int32_t *from, int32_t n, double *const y[2], int32_t *const lists[2], int32_t counts[2]
+) {
+    counts[0] = counts[1] = 0;
+    const int32_t done = WIDE_PART(permute_pairs_wide(x, from, n, y, lists, counts));
+    for (int side = 0; side < 2; side++) {
+        int32_t count = counts[side];
+        for (int32_t i = done; i < n; i++)
+            count = list_one(lists[side], count, i, y[side][i] = chop(x[2 * (size_t)from[i] + side], 0), 0);
+        counts[side] = count;
+    }
+}
+
+/* x[i] *= factor[i] where x[i] is large, as tested before or after. Each of the `width` vectors has its own limit. */
+static inline void scale_large(double *x, int width, const double *factor, int32_t n, const double *limit, int test_first) {
+    for (size_t i = WIDE_PART(scale_large_wide(x, width, factor, n, limit, test_first)); i < (size_t)n; i++)
+        for (int side = 0; side < width; side++) {
+            double *at = x + i * width + side;
+            *at = test_first ? chop(*at, limit[side]) * factor[i] : chop(*at * factor[i], limit[side]);
+        }
+}
+
+#endif
