@@ -101,14 +101,17 @@ cdef void write_both(const Elimination* e, Factors* factors, idx upper_at, idx l
             lower_end = copy_kernel_part(area, lower_at, kernel, middle, line.start + line.count)
         else:
             for k in range(input.count):
-                area.index[lower_end], area.value[lower_end] = e.row_step[input.index[k]], input.value[k] / e.pivot[slot]
+                area.index[lower_end] = e.row_step[input.index[k]]
+                area.value[lower_end] = input.value[k] / e.pivot[slot]
                 lower_end += e.row_step[input.index[k]] > slot
         end_line(&lines_of(factors, U_COLUMNS)[slot], upper_at, upper_end)
         end_line(&lines_of(factors, L_COLUMNS)[slot], lower_at, lower_end)
         upper_at, lower_at = upper_end, lower_end
 
 
-cdef void place_rows(Factors* factors, int file, idx first_cell, idx entries, idx first_row, idx* cursor) noexcept nogil:
+cdef void place_rows(
+    Factors* factors, int file, idx first_cell, idx entries, idx first_row, idx* cursor
+) noexcept nogil:
     """Give the lines of file ^ 1 their cells in the gap, and leave their starts in `cursor`."""
     cdef const idx* index = factors.area.index
     cdef Line* rows = lines_of(factors, file ^ 1)

@@ -5,7 +5,7 @@ from libc.math cimport fabs, ilogb, ldexp
 from libc.string cimport memset
 
 from .matrix cimport matrix_add_column, matrix_begin, matrix_column, matrix_release
-from .memory cimport RELEASE, Visitor, visitor_for
+from .memory cimport RELEASE, Visitor, release, visitor_for
 from .min_max cimport scale_by_rule
 from .scaling cimport (
     AUTOMATIC,
@@ -67,8 +67,7 @@ cdef Status write_scaled(Balance* balance, const Matrix* matrix) noexcept nogil:
     return status or (OK if scaled.largest <= DBL_MAX else OVERFLOWED)
 
 
-cdef Status balance_matrix(Balance* balance, Matrix* matrix, Rule rule, Poll poll) noexcept nogil:
-    balance.active = False
+cdef Status find_shifts(Balance* balance, Matrix* matrix, Rule rule, Poll poll) noexcept nogil:
     if rule == AUTOMATIC and may_need_scaling(matrix):
         refresh_bounds(matrix)
     if rule == NO_SCALING or (rule == AUTOMATIC and not may_need_scaling(matrix)):
@@ -82,11 +81,24 @@ cdef Status balance_matrix(Balance* balance, Matrix* matrix, Rule rule, Poll pol
     status = scale_by_rule(&balance.scaling, plan)
     if rule == AUTOMATIC:
         status = status or scale_by_sides(&balance.scaling, plan_for(EQUILIBRATE))
-    if status:
-        return status
-    shifts_to_factors(&balance.scaling, True)
-    balance.active, balance.scaled.area.tight = True, matrix.area.tight
-    return write_scaled(balance, matrix)
+    balance.active = status == OK
+    return status
+
+
+cdef Status balance_matrix(Balance* balance, Matrix* matrix, Rule rule, Poll poll) noexcept nogil:
+    cdef Scaling* scaling = &balance.scaling
+    balance.active = False
+    cdef Status status = find_shifts(balance, matrix, rule, poll)
+    if balance.active:
+        shifts_to_factors(scaling, True)
+    # Only the factors are needed from here on, and the elimination is the peak of memory.
+    release(&scaling.line[ROW_SIDE])
+    release(&scaling.line[COLUMN_SIDE])
+    release(&scaling.size)
+    release(&scaling.low)
+    release(&scaling.high)
+    balance.scaled.area.tight = matrix.area.tight
+    return write_scaled(balance, matrix) if balance.active else status
 
 
 cdef void balance_release(Balance* balance) noexcept nogil:

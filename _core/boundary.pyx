@@ -75,7 +75,7 @@ cdef tuple export_matrix(const Matrix* matrix):
     return matrix.rows, matrix.columns, starts, indices, values
 
 
-cdef Py_ssize_t as_index(value, str name) except? -1:
+cdef Py_ssize_t any_index(value, str name) except? -1:
     """Integers too large for a machine word are clipped, so that they fail as out of range."""
     if not PyIndex_Check(value):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")

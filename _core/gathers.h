@@ -19,8 +19,10 @@ static SPIKELU_WIDE int32_t subtract_gathered_wide(
     __m256d any_small = zero;
     __m256i met = _mm256_setzero_si256();
     for (ptrdiff_t k = 0; k < count; k += 4) {
-        const __m256d four = _mm256_set_pd(dense[index[k + 3]], dense[index[k + 2]], dense[index[k + 1]], dense[index[k]]);
-        const __m256d change = _mm256_mul_pd(four, _mm256_set1_pd(u)), rest = _mm256_sub_pd(_mm256_loadu_pd(value + k), change);
+        const int32_t *rows = index + k;
+        const __m256d four = _mm256_set_pd(dense[rows[3]], dense[rows[2]], dense[rows[1]], dense[rows[0]]);
+        const __m256d change = _mm256_mul_pd(four, _mm256_set1_pd(u));
+        const __m256d rest = _mm256_sub_pd(_mm256_loadu_pd(value + k), change);
         const __m256d limit = _mm256_mul_pd(_mm256_andnot_pd(sign, change), _mm256_set1_pd(noise));
         const __m256d small = _mm256_cmp_pd(_mm256_andnot_pd(sign, rest), limit, _CMP_LE_OQ);
         _mm256_storeu_pd(value + k, _mm256_andnot_pd(small, rest));

@@ -47,7 +47,7 @@ static inline int pair_exceeds(Pair p, Pair limit) { return !(fabs(p.first) <= l
 static inline Pair pair_chop(Pair p, Pair limit) { return pair_of(chop(p.first, limit.first), chop(p.second, limit.second)); }
 #endif
 
-/* A function marked wide may use AVX2, FMA and BMI, in all that it inlines too. Call it only if the processor is wide. */
+/* A function marked wide may use AVX2, FMA and BMI, and so may all that it inlines. Ask before calling one. */
 #if defined(SPIKELU_SSE2) && defined(__GNUC__) && !defined(_MSC_VER)
 #include <immintrin.h>
 #define SPIKELU_AVX2

@@ -24,6 +24,7 @@ cdef double CANCELLED = 4 * DBL_EPSILON  # a difference this small, relative to 
 cdef enum:
     LONGEST_SEARCHED_ROW = 256  # a longer row keeps a cancelled entry as a zero, rather than search for it
     MANY_MULTIPLIERS = 16
+    LARGE_KERNEL = 20000  # rows; beyond it, memory counts for more than the moves that spare room saves
 
 
 cdef extern from "gathers.h" nogil:
@@ -38,8 +39,10 @@ cdef idx dense_column_count(const Kernel* kernel) noexcept nogil:
     return 100 + <idx>(3 * sqrt(kernel.rows))
 
 
-cdef inline idx first_room(const Area* area, idx count) noexcept nogil:
-    return count if area.tight else count + min(count, 32) + 4
+cdef inline idx first_room(const Kernel* kernel, idx count) noexcept nogil:
+    if kernel.area.tight:
+        return count
+    return count + (2 if kernel.rows > LARGE_KERNEL else min(count, 32) + 4)
 
 
 cdef big number_lines(Elimination* e) noexcept nogil:
@@ -51,13 +54,13 @@ cdef big number_lines(Elimination* e) noexcept nogil:
         if e.row_step[original] == UNPIVOTED:
             count, e.kernel_row[original] = e.row_tally[original].count, row
             kernel.original_row[row], kernel.row_count[row] = original, count
-            cells += first_room(&kernel.area, count)
+            cells += first_room(kernel, count)
             row += 1
     for original in range(e.matrix.columns):
         if e.column_step[original] == UNPIVOTED:
             count, e.kernel_column[original] = e.column_tally[original].count, column
             kernel.column[column] = KernelColumn(-1, e.magnitude[original], count, original, ACTIVE)
-            cells += first_room(&kernel.area, count)
+            cells += first_room(kernel, count)
             e.kernel_input_entries += count
             column += 1
     kernel.columns = column
@@ -71,7 +74,7 @@ cdef void load_column(Elimination* e, idx column, idx longest) noexcept nogil:
     cdef Entries entries = matrix_column(e.matrix, about.original)
     cdef Line* pattern
     cdef idx k
-    area_place(&kernel.area, line, first_room(&kernel.area, about.finished))  # it held the count until now
+    area_place(&kernel.area, line, first_room(kernel, about.finished))  # it held the count until now
     about.finished = 0
     for k in range(entries.count):
         if e.row_step[entries.index[k]] == UNPIVOTED:
@@ -112,7 +115,7 @@ cdef Status kernel_load(Elimination* elimination) noexcept nogil:
     memset(kernel.seen, -1, kernel.rows * sizeof(big))
     memset(kernel.dense, 0, kernel.rows * sizeof(double))
     for row in range(kernel.rows):
-        area_place(&kernel.area, row_line(kernel, row), first_room(&kernel.area, kernel.row_count[row]))
+        area_place(&kernel.area, row_line(kernel, row), first_room(kernel, kernel.row_count[row]))
     cdef idx longest = dense_column_count(kernel) if e.rules.pivoting == PARTIAL else kernel.rows
     for column in range(kernel.columns):
         load_column(e, column, longest)

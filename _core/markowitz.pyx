@@ -20,7 +20,8 @@ from .elimination cimport (
 )
 from .kernel cimport kernel_reject, largest_in_column, locate, purged_row
 
-cdef double LINES_SEARCHED = 4
+cdef enum:
+    LINES_SEARCHED = 4
 
 
 cdef double largest_in_row(Elimination* e, idx row) noexcept nogil:

@@ -1,7 +1,7 @@
 /* Passes over whole dense vectors. Each does what it can with AVX2, and the rest in plain C.
  *
- * A value counts as large unless it is at most the limit, so NaN is large. Small ones become 0, never -0.
- * A list needs room for all n indices. */
+ * A value counts as large unless it is at most the limit, so NaN is large. A permutation turns small
+ * ones into 0, never -0. A list needs room for all n indices. */
 #ifndef SPIKELU_PASSES_H
 #define SPIKELU_PASSES_H
 
@@ -115,7 +115,9 @@ static inline int32_t list_large(const double *x, int width, int32_t n, double l
 }
 
 /* y[i] = x[from[i]]. List the large ones, and count them. */
-static inline int32_t permute_large(const double *x, const int32_t *from, int32_t n, double limit, double *y, int32_t *list) {
+static inline int32_t permute_large(
+    const double *x, const int32_t *from, int32_t n, double limit, double *y, int32_t *list
+) {
     int32_t count = 0, i = WIDE_PART(permute_wide(x, from, n, limit, y, list, &count));
     for (; i < n; i++) count = list_one(list, count, i, y[i] = chop(x[from[i]], limit), 0);
     return count;
@@ -136,7 +138,9 @@ static inline void permute_pairs(
 }
 
 /* x[i] *= factor[i] where x[i] is large, as tested before or after. Each of the `width` vectors has its own limit. */
-static inline void scale_large(double *x, int width, const double *factor, int32_t n, const double *limit, int test_first) {
+static inline void scale_large(
+    double *x, int width, const double *factor, int32_t n, const double *limit, int test_first
+) {
     for (size_t i = WIDE_PART(scale_large_wide(x, width, factor, n, limit, test_first)); i < (size_t)n; i++)
         for (int side = 0; side < width; side++) {
             double *at = x + i * width + side;

@@ -1,6 +1,7 @@
 """The calls of one simplex pivot, which Python reaches with no frame in between."""
 
 from cpython.long cimport PyLong_CheckExact
+from cpython.object cimport PyTypeObject
 
 from .boundary cimport as_index, borrow_entries
 from .calls cimport BTRAN, BTRAN_UNIT, FTRAN, FTRAN_COLUMN, FTRAN_ENTRIES, UPDATE, UPDATE_ENTRIES, Call, perform
@@ -8,8 +9,21 @@ from .engine cimport Engine, order_of
 from .sparse_vector cimport SparseVector
 from .types cimport BAD_ARGUMENT, BAD_INDEX, BAD_SIZE, DEFERRED, NO_BASIS, Status, big
 
+from types import MethodDescriptorType
+
 from .._arrays import is_integer
 from .._lines import as_line
+
+
+cdef extern from "Python.h":
+    ctypedef struct PyMethodDef:
+        pass
+
+    ctypedef struct PyMethodDescrObject:
+        PyMethodDef* d_method
+
+    object PyDescr_NewMethod(PyTypeObject* owner, PyMethodDef* method)
+
 
 cdef enum:
     LONG_CALL = 40000  # work units, some 15 microseconds: enough to be worth releasing the GIL
@@ -123,3 +137,13 @@ cdef class Pivots(Handle):
             indices, values = as_line(column, self.shape[0], "column")
             call.kind, call.entries = UPDATE_ENTRIES, borrow_entries(indices, values)
         run(self, &call, None, None)
+
+
+def adopt_pivot_calls(type subclass not None):
+    """Make the calls the subclass's own: the interpreter has a fast path only for methods of an object's exact type."""
+    if not issubclass(subclass, Pivots):
+        raise TypeError(f"{subclass.__name__} is not a factorization")
+    for name in ("ftran", "btran", "btran_unit", "ftran_column", "update"):
+        method = vars(Pivots)[name]
+        if isinstance(method, MethodDescriptorType):
+            setattr(subclass, name, PyDescr_NewMethod(<PyTypeObject*>subclass, (<PyMethodDescrObject*>method).d_method))

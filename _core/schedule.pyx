@@ -7,7 +7,8 @@ from .memory cimport reserve_ahead, visit
 from .passes cimport scale_large
 from .types cimport NO_MEMORY, OK, Wide, processor_is_wide
 
-cdef double SHORTEST_LONG = 32
+cdef enum:
+    SHORTEST_LONG = 32
 
 
 cdef void schedule_visit(Schedule* schedule, Visitor* visitor) noexcept nogil:
@@ -29,10 +30,10 @@ cdef inline bint write_steps(Step* steps, const Factors* factors, int file, idx 
 cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file) noexcept nogil:
     cdef size_t entries = factors.base_entries[triangle_of(file)], slots = factors.tail_start
     cdef const Line* lines = lines_of(factors, file)
-    cdef idx n, slot, step_count = 0, long_count = 0, shortest_long = <idx>SHORTEST_LONG
+    cdef idx n, slot, step_count = 0, long_count = 0
     cdef Line line
     if (
-        reserve_ahead(&schedule.steps, (min(entries, slots * shortest_long) + 1) * sizeof(Step))
+        reserve_ahead(&schedule.steps, (min(entries, slots * SHORTEST_LONG) + 1) * sizeof(Step))
         or reserve_ahead(&schedule.long_lines, (min(entries, slots) + 1) * sizeof(LongLine))
     ):
         return NO_MEMORY
@@ -43,7 +44,7 @@ cdef Status schedule_build(Schedule* schedule, const Factors* factors, int file)
             line.count -= 1  # mirrored entries come last
         if not line.count or (file >= U_COLUMNS and factors.reciprocal[slot] == 0):
             continue
-        if line.count < shortest_long and write_steps(schedule.steps + step_count, factors, file, slot, line):
+        if line.count < SHORTEST_LONG and write_steps(schedule.steps + step_count, factors, file, slot, line):
             step_count += line.count
         else:
             schedule.long_lines[long_count] = LongLine(slot, line.count, step_count)

@@ -9,7 +9,8 @@ from .matrix cimport COLUMNS
 from .memory cimport reserve_ahead
 from .types cimport NO_MEMORY, OK, big, idx
 
-cdef double CACHED_ROWS = 10000
+cdef enum:
+    CACHED_ROWS = 10000  # up to here, a solve's arrays stay in the processor's caches
 
 
 cdef inline void toggle(Tally* tally, idx line, idx cell, idx change) noexcept nogil:
@@ -74,8 +75,10 @@ cdef idx tally_columns(Elimination* e, idx others) noexcept nogil:
 
 
 cdef inline idx take_line(const Elimination* e, idx* first, idx* end) noexcept nogil:
-    """The newest of a large matrix, whose solves then touch slots that lie close. The oldest of a small one,
-    so that the steps of a dense sweep do not wait for each other."""
+    """Of a large matrix the newest, so that a sparse solve touches slots that lie close.
+
+    Of a small one the oldest, so that the steps of a dense sweep do not wait for each other.
+    """
     if e.matrix.rows > CACHED_ROWS:
         end[0] -= 1
         return e.queue[end[0]]

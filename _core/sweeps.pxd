@@ -1,7 +1,7 @@
 # One triangular solve over all slots, by a walk or by a schedule, whichever past results favour.
 
-from .factors cimport Factors
-from .lanes cimport Lane
+from .factors cimport U_COLUMNS, Factors, ascends, lines_of, triangle_of
+from .lanes cimport Lane, times
 from .memory cimport Visitor
 from .schedule cimport Schedule
 from .types cimport Status, big, idx
@@ -25,6 +25,31 @@ cdef struct Sweeper:
 cdef void sweeper_visit(Sweeper* sweeper, Visitor* visitor) noexcept nogil
 cdef Status sweeper_reserve(Sweeper* sweeper, idx tail_order) noexcept nogil
 cdef void sweeper_reset(Sweeper* sweeper) noexcept nogil
-cdef void sweep(
+cdef void sweep_lines(
     Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit, Manner manner
 ) noexcept nogil
+
+
+cdef inline bint passes_through(const Factors* factors, int file, idx slot) noexcept nogil:
+    """Whether a value in that slot reaches no other."""
+    return (
+        slot < factors.tail_start
+        and not lines_of(factors, file)[slot].count
+        and (file < U_COLUMNS or factors.reciprocal[slot] != 0)
+        and (not ascends(file) or factors.mirrored[triangle_of(file)] == factors.size)
+    )
+
+
+cdef inline void sweep(
+    Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit, Manner manner
+) noexcept nogil:
+    """Values up to `limit`, in the units of the rows, are dropped as noise."""
+    cdef Lane* x = <Lane*>work.values
+    if work.count != 1 or work.span or not passes_through(factors, file, work.slots[0]):
+        sweep_lines(sweeper, factors, file, work, limit, manner)
+        return
+    if file >= U_COLUMNS:
+        x[work.slots[0]] = times(x[work.slots[0]], factors.reciprocal[work.slots[0]])
+    if ascends(file):
+        sweeper.walked[triangle_of(file)] = True
+    sweeper.touched += 1

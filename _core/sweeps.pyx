@@ -8,7 +8,7 @@ from .schedule cimport schedule_build, schedule_run, schedule_visit
 from .tail_solve cimport solve_tail
 from .types cimport OK, Wide, highest_bit, processor_is_wide
 from .walk cimport Effort, scatter_tail, walk
-from .work cimport first_mark, last_mark, unmark, work_mark_list, work_need_list
+from .work cimport Bitmap, first_mark, last_mark, mark, unmark, work_need_list
 
 # The work model.
 cdef enum:
@@ -192,8 +192,12 @@ cdef inline void sweep_sparsely(
     Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit
 ) noexcept nogil:
     cdef Effort base = Effort(0, 0), appended = Effort(0, 0)
+    cdef Bitmap marks = work.marks
+    cdef idx k
     work_need_list(work, width_of(limit))
-    work_mark_list(work)
+    for k in range(work.count):
+        mark(&marks, work.slots[k])
+    work.count = 0
     if ascends(file):
         walk_up(sweeper, factors, file, work, limit, &base, &appended)
     else:
@@ -205,10 +209,9 @@ cdef inline void sweep_sparsely(
     sweeper.overhead += extra if ascends(file) else 2 * extra
 
 
-cdef void sweep(
+cdef void sweep_lines(
     Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit, Manner manner
 ) noexcept nogil:
-    """Values up to `limit`, in the units of the rows, are dropped as noise."""
     if not work.count:
         return
     cdef float* expected = &sweeper.expected[file][width_of(limit) - 1][highest_bit(work.count)]

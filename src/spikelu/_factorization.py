@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from . import _diagnostics, _options, _pickling
 from ._arrays import Indices, as_array, as_floats, as_indices, check_range, is_integer
 from ._core.extension import Core
+from ._core.pivots import adopt_pivot_calls
 from ._lines import EMPTY, as_line
 from ._matrices import Columns, as_columns, as_rows, is_sparse, to_csc, vector_as_column
 from ._right_sides import solve_any
@@ -227,6 +228,9 @@ def _as_block(block: Any, name: str, transposed: bool) -> Columns:
     if len(block.shape) == 1:
         return vector_as_column(block, name) if is_sparse(block) else as_columns(block[:, None], name)
     return as_rows(block, name) if transposed else as_columns(block, name)
+
+
+adopt_pivot_calls(Factorization)
 
 
 def factorize(
