@@ -5,7 +5,7 @@ from libc.math cimport fabs, ilogb, ldexp
 from libc.string cimport memset
 
 from .matrix cimport matrix_add_column, matrix_begin, matrix_column, matrix_release
-from .memory cimport RELEASE, Visitor, release, visitor_for
+from .memory cimport RELEASE, Visitor, visitor_for
 from .min_max cimport scale_by_rule
 from .scaling cimport (
     AUTOMATIC,
@@ -18,6 +18,7 @@ from .scaling cimport (
     imbalance,
     plan_for,
     scale_by_sides,
+    scaling_keep_shifts,
     scaling_load,
     scaling_visit,
     shifts_to_factors,
@@ -91,12 +92,7 @@ cdef Status balance_matrix(Balance* balance, Matrix* matrix, Rule rule, Poll pol
     cdef Status status = find_shifts(balance, matrix, rule, poll)
     if balance.active:
         shifts_to_factors(scaling, True)
-    # Only the factors are needed from here on, and the elimination is the peak of memory.
-    release(&scaling.line[ROW_SIDE])
-    release(&scaling.line[COLUMN_SIDE])
-    release(&scaling.size)
-    release(&scaling.low)
-    release(&scaling.high)
+    scaling_keep_shifts(scaling)  # the elimination that follows is the peak of memory
     balance.scaled.area.tight = matrix.area.tight
     return write_scaled(balance, matrix) if balance.active else status
 

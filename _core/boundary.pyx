@@ -77,7 +77,7 @@ cdef tuple export_matrix(const Matrix* matrix):
 
 cdef Py_ssize_t any_index(value, str name) except? -1:
     """Integers too large for a machine word are clipped, so that they fail as out of range."""
-    if not PyIndex_Check(value):
+    if not PyIndex_Check(value) or isinstance(value, bool):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     return clipped_index(value, NULL)
 

@@ -26,6 +26,7 @@ from .types cimport (
     NOT_FINITE,
     OK,
     OVERFLOWED,
+    POLL_INTERVAL,
     SINGULAR,
     Entries,
     big,
@@ -46,7 +47,6 @@ cdef enum:
     UNASKED_REFINEMENTS = 3
     MOST_REFACTORIZATIONS = 3
     CHECKED_SHARE = 16  # a sparse result with more than 1 / this of its entries can afford a dense residual
-    POLL_INTERVAL = 50000000
 
 # Parts of the engine's buffers, in units of the order.
 cdef enum:

@@ -3,10 +3,7 @@ from libc.string cimport memset
 from .area cimport area_reserve_lines, area_visit
 from .buckets cimport Link
 from .memory cimport RELEASE, Carver, carve, reserve, reserve_ahead, visit, visitor_for
-from .types cimport NO_MEMORY, OK
-
-cdef enum:
-    POLL_INTERVAL = 50000000  # work units: some tens of milliseconds
+from .types cimport NO_MEMORY, OK, POLL_INTERVAL
 
 
 cdef void elimination_visit(Elimination* elimination, Visitor* visitor) noexcept nogil:

@@ -2,9 +2,10 @@
 
 from libc.float cimport DBL_MAX
 
+from .admission cimport dense_column_count, kernel_load, kernel_readmit
 from .dense_tail cimport eliminate_tail, tail_is_due, write_tail_back
 from .elimination cimport PARTIAL, ROOK, Kernel, elimination_interrupted, elimination_reserve
-from .kernel cimport dense_column_count, kernel_eliminate, kernel_load, kernel_readmit
+from .kernel cimport kernel_eliminate
 from .markowitz cimport Candidate, search_pivot, suggested_pivot
 from .sensitivity cimport exclude_noise_pivots
 from .singletons cimport pivot_singletons

@@ -1,17 +1,15 @@
-# The active submatrix: loading it, and the elimination steps on it.
+# The active submatrix, and the elimination steps on it.
 
 from libc.math cimport fabs
 
-from .area cimport Line
-from .elimination cimport ACTIVE, Elimination, Kernel, active_count, active_start, row_line
-from .types cimport Status, idx
+from .area cimport Line, area_move
+from .buckets cimport buckets_move
+from .elimination cimport ACTIVE, KERNEL_ROWS, Elimination, Kernel, active_count, active_start, column_line, row_line
+from .types cimport OK, Status, idx
 
 
-cdef Status kernel_load(Elimination* elimination) noexcept nogil
 cdef Status kernel_eliminate(Elimination* elimination, idx row, idx column) noexcept nogil
 cdef void kernel_reject(Elimination* elimination, idx column) noexcept nogil
-cdef Status kernel_readmit(Elimination* elimination) noexcept nogil
-cdef idx dense_column_count(const Kernel* kernel) noexcept nogil
 
 
 cdef inline double largest_in_column(Kernel* kernel, idx column) noexcept nogil:
@@ -46,3 +44,35 @@ cdef inline Line* purged_row(Kernel* kernel, idx row) noexcept nogil:
             kept += kernel.column[column].state == ACTIVE
         line.count = kept
     return line
+
+
+cdef inline void touch_row(Kernel* kernel, idx row) noexcept nogil:
+    buckets_move(&kernel.row_buckets, row, kernel.row_count[row])
+    kernel.row_largest[row] = -1
+
+
+cdef inline Status make_room_in_row(Kernel* kernel, idx row) noexcept nogil:
+    cdef Line* line = purged_row(kernel, row)
+    if line.count + line.count // 4 < line.room:
+        return OK
+    return area_move(&kernel.area, KERNEL_ROWS, row, line.count + 1)
+
+
+cdef inline Status enter_in_rows(Kernel* kernel, idx column, idx first) noexcept nogil:
+    """Tell the rows of the column's entries from `first` on."""
+    cdef Line* line = column_line(kernel, column)
+    cdef Line* pattern
+    cdef idx k, row
+    cdef Status status
+    for k in range(first, line.count):
+        row = kernel.area.index[line.start + k]
+        pattern = row_line(kernel, row)
+        if pattern.count == pattern.room:
+            status = make_room_in_row(kernel, row)
+            if status:
+                return status
+        kernel.area.index[pattern.start + pattern.count] = column
+        pattern.count += 1
+        kernel.row_count[row] += 1
+    kernel.active_entries += line.count - first
+    return OK

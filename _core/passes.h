@@ -85,20 +85,22 @@ WIDE_PASS permute_pairs_wide(
     return n & ~3;
 }
 
-WIDE_INLINE void scale_four(double *x, __m256d factor, __m256d limit, int test_first) {
-    const __m256d old = _mm256_loadu_pd(x), scaled = _mm256_mul_pd(old, factor);
-    _mm256_storeu_pd(x, _mm256_and_pd(scaled, large_four(test_first ? old : scaled, limit)));
+WIDE_INLINE void scale_four(double *x, __m256d factor, __m256d weight, __m256d limit) {
+    const __m256d scaled = _mm256_mul_pd(_mm256_loadu_pd(x), factor);
+    _mm256_storeu_pd(x, _mm256_and_pd(scaled, large_four(_mm256_mul_pd(scaled, weight), limit)));
 }
 
-WIDE_PASS scale_large_wide(double *x, int width, const double *factor, int32_t n, const double *limit, int test_first) {
+WIDE_PASS scale_large_wide(
+    double *x, int width, const double *factor, const double *weight, int32_t n, const double *limit
+) {
     const __m256d limits = _mm256_set_pd(limit[width - 1], limit[0], limit[width - 1], limit[0]);
     for (ptrdiff_t i = 0; i < (n & ~3); i += 4) {
-        const __m256d four = _mm256_loadu_pd(factor + i);
+        const __m256d f = _mm256_loadu_pd(factor + i), w = weight ? _mm256_loadu_pd(weight + i) : _mm256_set1_pd(1);
         if (width == 1) {
-            scale_four(x + i, four, limits, test_first);
+            scale_four(x + i, f, w, limits);
         } else {
-            scale_four(x + 2 * i, _mm256_permute4x64_pd(four, 0x50), limits, test_first);
-            scale_four(x + 2 * i + 4, _mm256_permute4x64_pd(four, 0xFA), limits, test_first);
+            scale_four(x + 2 * i, _mm256_permute4x64_pd(f, 0x50), _mm256_permute4x64_pd(w, 0x50), limits);
+            scale_four(x + 2 * i + 4, _mm256_permute4x64_pd(f, 0xFA), _mm256_permute4x64_pd(w, 0xFA), limits);
         }
     }
     return n & ~3;
@@ -137,14 +139,14 @@ static inline void permute_pairs(
     }
 }
 
-/* x[i] *= factor[i] where x[i] is large, as tested before or after. Each of the `width` vectors has its own limit. */
+/* x[i] *= factor[i], and 0 unless that times weight[i], if given, is large. Each of `width` vectors has its limit. */
 static inline void scale_large(
-    double *x, int width, const double *factor, int32_t n, const double *limit, int test_first
+    double *x, int width, const double *factor, const double *weight, int32_t n, const double *limit
 ) {
-    for (size_t i = WIDE_PART(scale_large_wide(x, width, factor, n, limit, test_first)); i < (size_t)n; i++)
+    for (size_t i = WIDE_PART(scale_large_wide(x, width, factor, weight, n, limit)); i < (size_t)n; i++)
         for (int side = 0; side < width; side++) {
-            double *at = x + i * width + side;
-            *at = test_first ? chop(*at, limit[side]) * factor[i] : chop(*at * factor[i], limit[side]);
+            const double scaled = x[i * width + side] * factor[i];
+            x[i * width + side] = fabs(weight ? scaled * weight[i] : scaled) <= limit[side] ? 0 : scaled;
         }
 }
 

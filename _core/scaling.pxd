@@ -39,6 +39,7 @@ cdef struct Scaling:
     idx steps
 
 cdef void scaling_visit(Scaling* scaling, Visitor* visitor) noexcept nogil
+cdef void scaling_keep_shifts(Scaling* scaling) noexcept nogil
 cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil
 cdef Status scaling_record(Scaling* scaling, double spread) noexcept nogil
 cdef Status scale_by_sides(Scaling* scaling, Plan plan) noexcept nogil

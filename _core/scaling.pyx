@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp2, fabs, floor, log2
 from libc.string cimport memset
 
 from .matrix cimport matrix_column, matrix_entries
-from .memory cimport reserve, reserve_ahead, visit
+from .memory cimport RELEASE, reserve, reserve_ahead, visit, visitor_for
 from .types cimport INTERRUPTED, NO_MEMORY, OK, Entries
 
 cdef enum:
@@ -12,15 +12,25 @@ cdef enum:
     LARGEST_SHIFT = 1020  # keeps each factor and its reciprocal finite
 
 
-cdef void scaling_visit(Scaling* scaling, Visitor* visitor) noexcept nogil:
-    cdef int side
-    for side in range(2):
-        visit(visitor, &scaling.line[side])
-        visit(visitor, &scaling.shift[side])
+cdef void visit_workspace(Scaling* scaling, Visitor* visitor) noexcept nogil:
+    visit(visitor, &scaling.line[ROW_SIDE])
+    visit(visitor, &scaling.line[COLUMN_SIDE])
     visit(visitor, &scaling.size)
     visit(visitor, &scaling.low)
     visit(visitor, &scaling.high)
     visit(visitor, &scaling.history)
+
+
+cdef void scaling_visit(Scaling* scaling, Visitor* visitor) noexcept nogil:
+    visit_workspace(scaling, visitor)
+    visit(visitor, &scaling.shift[ROW_SIDE])
+    visit(visitor, &scaling.shift[COLUMN_SIDE])
+
+
+cdef void scaling_keep_shifts(Scaling* scaling) noexcept nogil:
+    """Release all else."""
+    cdef Visitor visitor = visitor_for(RELEASE)
+    visit_workspace(scaling, &visitor)
 
 
 cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil:

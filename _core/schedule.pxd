@@ -3,6 +3,9 @@
 # A loop for each short line would be mispredicted at its end. So their entries are copied into one flat list of
 # steps, x[target] -= value * x[source], in the sweep's order. U's pivots are folded into the values, and the
 # divisions follow in a pass of their own. A long line stays in the area, and is skipped if its slot is zero.
+#
+# A step passes its source on untested. So x[j] of a solution is dropped afterwards only if x[j] times the magnitude
+# of column j is noise, as that is what it then leaves in the residual. The same holds in the dense tail.
 
 from .factors cimport Factors
 from .lanes cimport Lane

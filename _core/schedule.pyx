@@ -2,7 +2,7 @@ from libc.math cimport fabs
 
 from .area cimport Line
 from .factors cimport U_COLUMNS, ascends, lines_of, triangle_of
-from .lanes cimport exceeds, minus, subtract_line, times, width_of
+from .lanes cimport chopped, exceeds, minus, subtract_line, times, width_of
 from .memory cimport reserve_ahead, visit
 from .passes cimport scale_large
 from .types cimport NO_MEMORY, OK, Wide, processor_is_wide
@@ -109,8 +109,10 @@ cdef inline void run(
             continue
         take_steps(x, schedule.steps + done, schedule.steps + line.steps_before)
         done, at = line.steps_before, lines[line.slot].start
+        if file == U_COLUMNS:
+            x[line.slot] = chopped(x[line.slot], limit)
         factor = times(x[line.slot], reciprocal[line.slot]) if file >= U_COLUMNS else x[line.slot]
-        if exceeds(x[line.slot] if file == U_COLUMNS and reciprocal[line.slot] else factor, limit):
+        if exceeds(factor, times(limit, 0) if file == U_COLUMNS else limit):
             subtract_line(x, factor, factors.area.index + at, factors.area.value + at, line.count)
             read[0] += line.count
     take_steps(x, schedule.steps + done, schedule.steps + schedule.step_count)
@@ -135,7 +137,7 @@ cdef big schedule_run(
         run(schedule, factors, file, x, limit, first, &read)
     if file >= U_COLUMNS:
         scale_large(
-            <double*>(x + first), width_of(limit), factors.reciprocal + first, factors.tail_start - first,
-            <double*>&limit, file == U_COLUMNS,
+            <double*>(x + first), width_of(limit), factors.reciprocal + first,
+            factors.magnitude if file == U_COLUMNS else NULL, factors.tail_start - first, <double*>&limit,
         )
     return read

@@ -1,5 +1,3 @@
-from libc.math cimport fabs
-
 from .area cimport Line
 from .factors cimport U_COLUMNS, U_ROWS, ascends, lines_of, triangle_of
 from .lanes cimport chopped, clear, dot, exceeds, minus, subtract_line, times, width_of
@@ -8,7 +6,7 @@ from .schedule cimport schedule_build, schedule_run, schedule_visit
 from .tail_solve cimport solve_tail
 from .types cimport OK, Wide, highest_bit, processor_is_wide
 from .walk cimport Effort, scatter_tail, walk
-from .work cimport Bitmap, first_mark, last_mark, mark, unmark, work_need_list
+from .work cimport first_mark, last_mark, unmark, work_mark_list, work_need_list
 
 # The work model.
 cdef enum:
@@ -73,7 +71,7 @@ cdef inline big scatter_lines(
     cdef Lane own_limit
     for slot in range(end - 1, first - 1, -1):
         reciprocal = factors.reciprocal[slot] if file == U_COLUMNS else 1
-        own_limit = times(limit, fabs(reciprocal)) if divided else limit
+        own_limit = times(limit, 1 / factors.magnitude[slot]) if divided and file == U_COLUMNS else limit
         if not exceeds(x[slot], own_limit) or reciprocal == 0:
             clear(&x[slot])
             continue
@@ -192,12 +190,8 @@ cdef inline void sweep_sparsely(
     Sweeper* sweeper, const Factors* factors, int file, Work* work, Lane limit
 ) noexcept nogil:
     cdef Effort base = Effort(0, 0), appended = Effort(0, 0)
-    cdef Bitmap marks = work.marks
-    cdef idx k
     work_need_list(work, width_of(limit))
-    for k in range(work.count):
-        mark(&marks, work.slots[k])
-    work.count = 0
+    work_mark_list(work)
     if ascends(file):
         walk_up(sweeper, factors, file, work, limit, &base, &appended)
     else:

@@ -9,6 +9,7 @@ ctypedef uint64_t bits
 cdef enum:
     MAX_ORDER = 268435456  # 2^28: a line's number and its file's fit one index
     MAX_ENTRIES = 2147483000  # positions in an area are 32-bit
+    POLL_INTERVAL = 50000000  # work units between two calls of a Poll: some tens of milliseconds
 
 # The C interface publishes these numbers: append, never renumber. 64 and up are its own.
 cdef enum Status:

@@ -119,7 +119,7 @@ cdef void scatter_tail(const Factors* factors, int file, Work* work, Lane limit,
     cdef idx slot
     for slot in range(factors.tail_start, factors.order):
         unmark(&marks, slot)
-        own_limit = times(limit, abs(factors.reciprocal[slot])) if file == U_COLUMNS else limit
+        own_limit = times(limit, 1 / factors.magnitude[slot]) if file == U_COLUMNS else limit
         x[slot] = chopped(x[slot], own_limit)
         if exceeds(x[slot], own_limit):
             work.slots[work.count] = slot

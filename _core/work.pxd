@@ -41,7 +41,6 @@ cdef struct Packed:
 cdef void work_visit(Work* work, Visitor* visitor) noexcept nogil
 cdef Status work_reserve(Work* work, idx capacity) noexcept nogil
 cdef void work_list_span(Work* work, int width) noexcept nogil
-cdef void work_mark_list(Work* work) noexcept nogil
 cdef void work_list_marks(Work* work) noexcept nogil
 cdef void work_pack(const Work* work, int width, Packed* packed) noexcept nogil
 cdef void work_clear(Work* work, int width) noexcept nogil
@@ -137,3 +136,11 @@ cdef inline void work_put(Work* work, idx slot, double value) noexcept nogil:
     work.values[slot] = value
     work.slots[work.count] = slot
     work.count += 1
+
+
+cdef inline void work_mark_list(Work* work) noexcept nogil:
+    cdef Bitmap marks = work.marks
+    cdef idx k
+    for k in range(work.count):
+        mark(&marks, work.slots[k])
+    work.count = 0

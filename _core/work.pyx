@@ -45,14 +45,6 @@ cdef void work_list_span(Work* work, int width) noexcept nogil:
     work.count, work.span = <idx>count, 0
 
 
-cdef void work_mark_list(Work* work) noexcept nogil:
-    cdef Bitmap marks = work.marks
-    cdef idx k
-    for k in range(work.count):
-        mark(&marks, work.slots[k])
-    work.count = 0
-
-
 cdef void work_list_marks(Work* work) noexcept nogil:
     """Move the marked slots that hold a nonzero to the list, in ascending order."""
     cdef Py_ssize_t word = first_word(&work.marks, 0), slot

@@ -44,6 +44,28 @@ def test_pivots_are_not_folded_into_entries_of_another_scale(rng):
     assert y.array == pytest.approx(np.linalg.solve(B.T, b))
 
 
+@pytest.mark.parametrize("shape", ["short lines", "long lines", "dense tail"])
+@pytest.mark.parametrize("paired", [False, True])
+def test_noise_under_a_small_pivot_is_not_passed_on_and_then_dropped(rng, shape, paired):
+    order = 80
+    for _ in range(20):
+        if shape == "dense tail":
+            B = rng.normal(size=(order, order))
+            B[:, -1] = B[:, :-1] @ rng.normal(size=order - 1) / 10 + 1e-9 * rng.normal(size=order)
+        else:
+            B = np.eye(order) + np.triu(rng.random((order, order)) * (rng.random((order, order)) < 0.03), 1)
+            B[: 60 if shape == "long lines" else 2, 60], B[60, 61], B[60, 60] = 0.7, 0.9, 1e-10
+        x = rng.uniform(1, 2, order)
+        x[-1 if shape == "dense tail" else 60] = 0
+        lu, b = factorize(B, scaling=None), B @ x
+        solved = vector_of(b)
+        if paired:
+            lu.ftran_column(rng.normal(size=order), SparseVector(order), solved)
+        else:
+            lu.ftran(solved)
+        assert backward_error(B, solved.array, b) < 1e-13
+
+
 @pytest.mark.parametrize("make", [factorize, factorize_tightly])
 def test_long_columns_that_cancel_and_fill(rng, make):
     """Nearly equal columns of small integers cancel exactly, in steps with many multipliers."""

@@ -1,0 +1,178 @@
+from libc.math cimport fabs, sqrt
+from libc.string cimport memset
+
+from .area cimport Area, Line, area_ensure_room, area_place, area_push, area_reserve, area_reset
+from .buckets cimport buckets_move, buckets_reset
+from .elimination cimport (
+    ACTIVE,
+    KERNEL_COLUMNS,
+    KERNEL_ROWS,
+    PARTIAL,
+    POSTPONED,
+    UNPIVOTED,
+    KernelColumn,
+    active_count,
+    active_start,
+    column_line,
+    kernel_reserve,
+    row_line,
+)
+from .kernel cimport enter_in_rows, touch_row
+from .matrix cimport matrix_column
+from .types cimport OK, Entries, big
+
+cdef enum:
+    LARGE_KERNEL = 20000  # rows; beyond it, memory counts for more than the moves that spare room saves
+
+
+cdef idx dense_column_count(const Kernel* kernel) noexcept nogil:
+    """A longer column is postponed: every step that meets a column reads all of it."""
+    return 100 + <idx>(3 * sqrt(kernel.rows))
+
+
+cdef inline idx first_room(const Kernel* kernel, idx count) noexcept nogil:
+    if kernel.area.tight:
+        return count
+    return count + (2 if kernel.rows > LARGE_KERNEL else min(count, 32) + 4)
+
+
+cdef big number_lines(Elimination* e) noexcept nogil:
+    """Give the unpivoted lines their kernel numbers, and return the cells they need."""
+    cdef Kernel* kernel = &e.kernel
+    cdef idx original, count, row = 0, column = 0
+    cdef big cells = 0
+    for original in range(e.matrix.rows):
+        if e.row_step[original] == UNPIVOTED:
+            count, e.kernel_row[original] = e.row_tally[original].count, row
+            kernel.original_row[row], kernel.row_count[row] = original, count
+            cells += first_room(kernel, count)
+            row += 1
+    for original in range(e.matrix.columns):
+        if e.column_step[original] == UNPIVOTED:
+            count, e.kernel_column[original] = e.column_tally[original].count, column
+            kernel.column[column] = KernelColumn(-1, e.magnitude[original], count, original, ACTIVE)
+            cells += first_room(kernel, count)
+            e.kernel_input_entries += count
+            column += 1
+    kernel.columns = column
+    return cells
+
+
+cdef void load_column(Elimination* e, idx column, idx longest) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef KernelColumn* about = &kernel.column[column]
+    cdef Line* line = column_line(kernel, column)
+    cdef Entries entries = matrix_column(e.matrix, about.original)
+    cdef Line* pattern
+    cdef idx k
+    area_place(&kernel.area, line, first_room(kernel, about.finished))  # it held the count until now
+    about.finished = 0
+    for k in range(entries.count):
+        if e.row_step[entries.index[k]] == UNPIVOTED:
+            area_push(&kernel.area, line, e.kernel_row[entries.index[k]], entries.value[k])
+    if line.count > longest:
+        about.state = POSTPONED
+        kernel.postponed += 1
+        return
+    for k in range(line.start, line.start + line.count):
+        pattern = row_line(kernel, kernel.area.index[k])
+        kernel.area.index[pattern.start + pattern.count] = column
+        pattern.count += 1
+    kernel.active_entries += line.count
+    kernel.largest = max(kernel.largest, about.magnitude)
+    buckets_move(&kernel.column_buckets, column, line.count)
+
+
+cdef Status kernel_load(Elimination* elimination) noexcept nogil:
+    cdef Elimination* e = elimination
+    cdef Kernel* kernel = &e.kernel
+    cdef idx row, column
+    kernel.rows, kernel.columns = e.matrix.rows - e.rank, e.matrix.columns - e.rank
+    kernel.area.tight, kernel.area.pattern_only[KERNEL_ROWS] = e.matrix.area.tight, True
+    cdef Status status = kernel_reserve(e)
+    if status:
+        return status
+    cdef big cells = number_lines(e)
+    status = area_reserve(&kernel.area, cells if kernel.area.tight else cells + cells // 2)
+    if status:
+        return status
+    area_reset(&kernel.area)
+    kernel.area.sizes[KERNEL_COLUMNS] = kernel.columns_left = kernel.columns
+    kernel.area.sizes[KERNEL_ROWS] = kernel.rows_left = kernel.rows
+    kernel.postponed = kernel.active_entries = kernel.clock = 0
+    kernel.largest = 0
+    buckets_reset(&kernel.column_buckets, kernel.columns, max(kernel.rows, kernel.columns))
+    buckets_reset(&kernel.row_buckets, kernel.rows, max(kernel.rows, kernel.columns))
+    memset(kernel.seen, -1, kernel.rows * sizeof(big))
+    memset(kernel.dense, 0, kernel.rows * sizeof(double))
+    for row in range(kernel.rows):
+        area_place(&kernel.area, row_line(kernel, row), first_room(kernel, kernel.row_count[row]))
+    cdef idx longest = dense_column_count(kernel) if e.rules.pivoting == PARTIAL else kernel.rows
+    for column in range(kernel.columns):
+        load_column(e, column, longest)
+    for row in range(kernel.rows):
+        kernel.row_count[row] = row_line(kernel, row).count
+        touch_row(kernel, row)
+    e.work += 20 * e.kernel_input_entries
+    return OK
+
+
+cdef idx apply_past_steps(Elimination* e, idx column) noexcept nogil:
+    """Leave L^-1 times the column in `dense`, and return its number of nonzeros."""
+    cdef Kernel* kernel = &e.kernel
+    cdef Area* area = &kernel.area
+    cdef Line* line = column_line(kernel, column)
+    cdef idx at, step, source, start, row, count = 0
+    cdef double u
+    for at in range(line.start, line.start + line.count):
+        kernel.dense[area.index[at]] = area.value[at]
+    for step in range(e.singletons, e.rank):
+        u = kernel.dense[e.kernel_row[e.row_order[step]]]
+        if u != 0:
+            source = e.kernel_column[e.column_order[step]]
+            start = active_start(kernel, source)
+            for at in range(start, start + active_count(kernel, source)):
+                kernel.dense[area.index[at]] -= u * area.value[at]
+            e.growth = max(e.growth, fabs(u) / kernel.column[column].magnitude)
+            e.work += 10 + 2 * active_count(kernel, source)
+    for row in range(kernel.rows):
+        count += kernel.dense[row] != 0
+    e.work += 6 * kernel.rows
+    return count
+
+
+cdef Status readmit_column(Elimination* e, idx column) noexcept nogil:
+    cdef Kernel* kernel = &e.kernel
+    cdef Line* line = column_line(kernel, column)
+    cdef Status status = area_ensure_room(&kernel.area, KERNEL_COLUMNS, column, apply_past_steps(e, column))
+    cdef idx row
+    cdef int live
+    if status:
+        return status
+    line.count = 0
+    for live in range(2):
+        kernel.column[column].finished = line.count
+        for row in range(kernel.rows):
+            if kernel.dense[row] != 0 and (e.row_step[kernel.original_row[row]] == UNPIVOTED) == live:
+                area_push(&kernel.area, line, row, kernel.dense[row])
+                kernel.dense[row] = 0
+    kernel.column[column].state = ACTIVE
+    buckets_move(&kernel.column_buckets, column, active_count(kernel, column))
+    return enter_in_rows(kernel, column, kernel.column[column].finished)
+
+
+cdef Status kernel_readmit(Elimination* elimination) noexcept nogil:
+    """Bring the postponed columns up to date, and make them active."""
+    cdef Kernel* kernel = &elimination.kernel
+    cdef idx column, row
+    cdef Status status
+    for column in range(kernel.columns):
+        if kernel.column[column].state == POSTPONED:
+            status = readmit_column(elimination, column)
+            if status:
+                return status
+    for row in range(kernel.rows):
+        if elimination.row_step[kernel.original_row[row]] == UNPIVOTED:
+            touch_row(kernel, row)
+    kernel.postponed = 0
+    return OK
