@@ -9,18 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, onenormest
 
 from ._core.extension import Core
-from ._errors import SingularMatrixError
 from ._options import METHODS
+from ._reloading import load_accepted
 
 EXACT_UP_TO = 32  # the order up to which the inverse's norm is computed, not estimated
-
-
-def load_accepted(core: Core, options: dict[str, Any], matrix: Any, saved: dict[str, Any] | None = None) -> None:
-    """Factorize a matrix that updates have reached, even if a fresh look would call it singular."""
-    try:
-        core._load(options | {"repair": False}, matrix, saved=saved)
-    except SingularMatrixError:
-        core._load(options | {"repair": False}, matrix, lenient=True, saved=saved)
 
 
 def _plain_factors(core: Core) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _options
 from ._core.extension import Core
-from ._diagnostics import load_accepted
+from ._reloading import load_accepted
 
 VERSION = 1
 COUNTERS = ("causes", "updates", "solves", "refinements", "entries_touched")

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from ._checks import is_feasible
 from ._problem import Floats, Problem, checked, finite_number, finite_vector
 from ._result import Result, Status
-from ._simplex.proofs import is_feasible
 from ._solve import solve
 
 _NEGLIGIBLE = 1e-11  # a sum this far below its terms is zero

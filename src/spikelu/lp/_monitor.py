@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from .._result import Callback, Iteration, asks_to_stop
+from ._result import Callback, Iteration, asks_to_stop
 
 
 class LimitReached(Exception):

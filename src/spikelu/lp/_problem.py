@@ -54,7 +54,7 @@ class Problem:
         column_names: Sequence[str] | None = None,
         name: str = "",
     ) -> None:
-        self.A: sp.csc_array = _matrix(A)
+        self.A: sp.csc_array = finite_matrix(A)
         m, n = self.A.shape
         self.c = finite_vector("c", c, n)
         self.row_lower = _bound("row_lower", row_lower, m, -np.inf)
@@ -142,7 +142,7 @@ def _bound(name: str, values: ArrayLike, size: int, absent: float) -> Floats:
     return bound
 
 
-def _matrix(A: Any) -> sp.csc_array:
+def finite_matrix(A: Any) -> sp.csc_array:
     is_sparse: bool = sp.issparse(A)
     A = A.copy() if is_sparse else _real("A", A)
     if A.ndim != 2:

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from ._basis import checked_basis
 from ._interior import LINEAR_SOLVERS, solve_interior
+from ._monitor import Monitor
 from ._problem import Problem, checked
 from ._result import Callback, Result
 from ._simplex.driver import Options, Start, solve_simplex
-from ._simplex.monitor import Monitor
 
 METHODS = ("dual-simplex", "primal-simplex", "interior-point")
 UPDATES = ("forrest-tomlin", "bartels-golub", "product-form", "schur")

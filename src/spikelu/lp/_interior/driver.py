@@ -9,11 +9,11 @@ from time import perf_counter
 
 import numpy as np
 
+from .._checks import closes_gap, is_feasible
+from .._monitor import LimitReached, Monitor
 from .._problem import Floats, Problem
 from .._result import Callback, Iteration, Result, Status
 from .._simplex.driver import Options, solve_simplex
-from .._simplex.monitor import LimitReached, Monitor
-from .._simplex.proofs import closes_gap, is_feasible
 from .form import Form
 from .krylov import largest
 from .linear_solvers import LINEAR_SOLVERS, make_solver

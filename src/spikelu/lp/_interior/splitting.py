@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator
 
 import spikelu
 
-from .._problem import Floats, Indices, _matrix, finite_number, finite_vector
+from .._problem import Floats, Indices, finite_matrix, finite_number, finite_vector
 from .krylov import AugmentedSolution, conjugate_gradients, largest
 
 _CLEARLY_INDEPENDENT = 1e-4  # a column that is nearly dependent on heavier ones would make B ill-conditioned
@@ -46,7 +46,7 @@ class SplittingPreconditioner(LinearOperator):
     __module__ = "spikelu.lp"
 
     def __init__(self, A: Any, weights: ArrayLike) -> None:
-        self._A = _matrix(A)
+        self._A = finite_matrix(A)
         self._transposed = self._A.T
         super().__init__(np.dtype(np.float64), (self._A.shape[0],) * 2)  # type: ignore[call-arg]
         self._norms = np.sqrt(self._A.power(2).sum(axis=0))

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._checks import closes_gap, is_feasible
+from .._monitor import LimitReached, Monitor
 from .._problem import Floats, Indices, Problem
 from .._result import Result, Status
 from .dual import DualSimplex
 from .form import Form, Goal
-from .monitor import LimitReached, Monitor
 from .polish import Vertex
 from .primal import PrimalSimplex
-from .proofs import Infeasible, Unbounded, closes_gap, is_feasible
+from .proofs import Infeasible, Unbounded
 from .state import TOLERANCE, Breakdown, State
 
 _HUGE = 1e8  # a bound this large usually stands for none

@@ -9,10 +9,10 @@ import numpy as np
 import spikelu
 
 from .._basis import nearest_bound
+from .._monitor import Monitor
 from .._problem import Floats, Indices, Mask
 from .._result import Iteration
 from .form import Form, Goal
-from .monitor import Monitor
 
 TOLERANCE = 1e-7  # on bounds and reduced costs, in the scaled problem
 PIVOT_TOLERANCE = 1e-7  # smaller pivots are taken only where there is no other

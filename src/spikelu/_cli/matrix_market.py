@@ -1,0 +1,55 @@
+"""Matrix Market files, read by SciPy once they have been checked."""
+
+from __future__ import annotations
+
+import io
+import re
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+
+from ..lp import ReadError
+from ..lp._text import Source, quoted
+
+_MAX_EMPTY_LINES = 2**20  # rows and columns that a header may claim beyond what the file could fill
+_INTEGER = re.compile(r"[+-]?\d+", re.ASCII)
+_REAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def read_matrix_market(source: Source) -> sp.csc_array:
+    text = "".join(" ".join(line.split()) + "\n" for _, line in source.lines()).encode()
+    try:
+        rows, columns, entries, layout, field, symmetry = scipy.io.mminfo(io.BytesIO(text))
+        if field == "complex":
+            raise ValueError("the matrix is complex, and only real ones are supported")
+        # SciPy trusts the header: it allocates what that claims, and writes past the end if the body differs.
+        if symmetry != "general" and rows != columns:
+            raise ValueError(f"a {symmetry} matrix must be square, not {rows} x {columns}")
+        if symmetry != "general" and layout == "array":
+            entries = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
+        found = _count_records(source, field, 1 if layout == "array" else 2 if field == "pattern" else 3)
+        if found != entries or max(rows, columns) > len(text) + _MAX_EMPTY_LINES:
+            raise ValueError(f"the header claims {rows} x {columns} with {entries} entries, but the file holds {found}")
+        matrix = sp.csc_array(scipy.io.mmread(io.BytesIO(text)) if entries else (rows, columns), dtype=np.float64)
+    except ReadError:
+        raise
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise ReadError(source.path, None, str(error)) from None
+    if not np.isfinite(matrix.data).all():
+        raise ReadError(source.path, None, "the matrix holds NaN or infinity")
+    return matrix
+
+
+def _count_records(source: Source, field: str, width: int) -> int:
+    """Check each one too: SciPy stops at the first odd character of a value, so it reads 1,5 and 1D3 as 1."""
+    records = ((number, line.split()) for number, line in source.lines() if not line.lstrip().startswith("%"))
+    next(records, None)  # the sizes
+    pattern = _REAL if field in ("real", "double") else _INTEGER
+    count = 0
+    for number, words in records:
+        if len(words) != width or not pattern.fullmatch(words[-1]) or not all(map(_INTEGER.fullmatch, words[:-1])):
+            cause = f"expected {width} plain numbers for this {field} matrix, not {quoted(' '.join(words))}"
+            raise ReadError(source.path, number, cause)
+        count += 1
+    return count
