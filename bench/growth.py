@@ -32,12 +32,14 @@ MEGABYTE = 1e6
 def print_calls(quick: bool) -> None:
     harness.print_heading("A call from Python on the identity of order 4.", "call", "nanoseconds")
     names = {"lu": spikelu.factorize(np.eye(4), basis=range(4)), "v": spikelu.SparseVector(4)}
-    names["w"], number = spikelu.SparseVector(4), 1000 if quick else 200_000
-    for statement in (*CALLS, "lu.update(0, 0)"):
-        names["v"].set([0], [1.0])
-        names["w"].set([0], [1.0])
-        seconds = min(timeit.repeat(statement, globals=names, number=number, repeat=7))
-        harness.print_row(f"`{statement}`", 1e9 * seconds / number)
+    names |= {"w": spikelu.SparseVector(4), "table": {}, "other": names["lu"].copy()}  # updates leave `lu` fresh
+    statements = (*CALLS, "other.update(0, 0)", "table.get(0)")  # the last one shows what any method call costs
+    names["lu"].btran_unit(0, names["v"])
+    names["lu"].btran_unit(0, names["w"])
+    timers = [timeit.Timer(statement, globals=names) for statement in statements]
+    rounds = [[timer.timeit(1000) / 1000 for timer in timers] for _ in range(3 if quick else 2000)]
+    for statement, seconds in zip(statements, np.min(rounds, axis=0), strict=True):
+        harness.print_row(f"`{statement}`", 1e9 * seconds)
 
 
 def pattern_seconds(matrix: sp.csc_array) -> list[float]:
