@@ -18,16 +18,21 @@ def is_feasible(problem: Problem, x: Floats) -> bool:
     return bool((violation <= _FEASIBILITY * (1 + np.abs(activity)) + CANCELLED * (abs(problem.A) @ np.abs(x))).all())
 
 
+def prices_and_anchors(problem: Problem, duals: Floats) -> tuple[Floats, Floats]:
+    """For each variable and then each row: its price as if minimizing, and the bound that the price pushes towards."""
+    prices = (-1.0 if problem.maximize else 1.0) * np.concatenate([problem.c - problem.A.T @ duals, duals])
+    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    return prices, np.where(prices > 0, lower, upper)
+
+
 def closes_gap(problem: Problem, x: Floats, duals: Floats) -> bool:
     """Whether the duals are feasible for the unscaled problem, and bound its objective close to that of x."""
     sense = -1.0 if problem.maximize else 1.0
-    prices = sense * np.concatenate([problem.c - problem.A.T @ duals, duals])
+    prices, anchors = prices_and_anchors(problem, duals)
     terms = np.concatenate([np.abs(problem.c) + abs(problem.A).T @ np.abs(duals), np.zeros(duals.size)])
     tolerance = _FEASIBILITY + CANCELLED * terms
     values = np.concatenate([x, problem.A @ x])
-    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-    # A price should hold its variable on the bound that it pushes towards. An infinite one makes the gap infinite.
-    anchors = np.where(prices > 0, lower, upper)
+    # A price should hold its variable on its anchor. An infinite one makes the gap infinite.
     anchors[(np.abs(prices) <= tolerance) & (np.abs(values) < np.abs(values - anchors))] = 0.0
     objective = sense * (problem.c @ x)
     slackness = np.abs(prices) @ np.abs(values - anchors)

@@ -19,7 +19,7 @@ class Monitor:
     ) -> None:
         self.iterations = 0
         self._max_iterations = max_iterations
-        self._deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
+        self.deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
         self._callback = callback
         self._interval = callback_interval
         self._next_call = np.inf if callback is None else perf_counter() + callback_interval
@@ -28,7 +28,7 @@ class Monitor:
     def permit_iteration(self) -> None:
         if self.iterations >= self._max_iterations:
             raise LimitReached(f"the limit of {self._max_iterations} iterations was reached")
-        if perf_counter() >= self._deadline:
+        if perf_counter() >= self.deadline:
             raise LimitReached("the time limit was reached")
 
     def count_iteration(self) -> bool:

@@ -9,14 +9,14 @@ from time import perf_counter
 
 import numpy as np
 
-from .._checks import closes_gap, is_feasible
+from .._checks import closes_gap, is_feasible, prices_and_anchors
 from .._monitor import LimitReached, Monitor
 from .._problem import Floats, Problem
 from .._result import Callback, Iteration, Result, Status
 from .._simplex.driver import Options, solve_simplex
 from .form import Form
 from .krylov import largest
-from .linear_solvers import LINEAR_SOLVERS, make_solver
+from .linear_solvers import make_solver
 from .mehrotra import Mehrotra, Stalled
 
 _MAX_ITERATIONS = 300
@@ -35,10 +35,8 @@ def solve_interior(
     callback: Callback | None = None,
 ) -> Result:
     """Solve a checked problem by the interior-point method."""
-    if linear_solver not in LINEAR_SOLVERS:
-        raise ValueError(f"linear_solver must be one of {', '.join(map(repr, LINEAR_SOLVERS))}, not {linear_solver!r}")
-    deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
-    run = _Run(problem, Monitor(_MAX_ITERATIONS if max_iterations is None else max_iterations, time_limit, callback, 0))
+    monitor = Monitor(_MAX_ITERATIONS if max_iterations is None else max_iterations, time_limit, callback, 0)
+    run = _Run(problem, monitor)
     with np.errstate(all="ignore"):
         try:
             run.iterate(linear_solver)
@@ -46,7 +44,8 @@ def solve_interior(
             return run.result("limit", str(limit))
         except Stalled as error:
             if run.fallback is None:
-                return _diagnosed(problem, run.result("numerical", str(error)), deadline, run.came_near_feasible)
+                failure = run.result("numerical", str(error))
+                return _diagnosed(problem, failure, monitor.deadline, run.came_near_feasible)
             run.x, run.duals = run.fallback
         return run.result("optimal", "the residuals and the gap were checked on the unscaled problem")
 
@@ -155,10 +154,6 @@ class _Run:
 def _violations(problem: Problem, x: Floats, duals: Floats) -> tuple[float, float]:
     """The largest violation of a row, and the largest price that pushes towards an infinite bound."""
     activity = problem.A @ x
-    prices = np.append(problem.c - problem.A.T @ duals, duals) * (-1 if problem.maximize else 1)
-    bounds = np.where(
-        prices > 0, np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-    )
-    return largest(activity - np.clip(activity, problem.row_lower, problem.row_upper)), largest(
-        prices[np.isinf(bounds)]
-    )
+    violations = activity - np.clip(activity, problem.row_lower, problem.row_upper)
+    prices, anchors = prices_and_anchors(problem, duals)
+    return largest(violations), largest(prices[np.isinf(anchors)])
