@@ -7,6 +7,7 @@ from spikelu._core._storage cimport *
 include "scaling/row_column.pxd"
 include "scaling/autoscale.pxd"
 include "factor/count_lists.pxd"
+include "factor/roundoff_pivots.pxd"
 include "factor/workspace.pxd"
 include "factor/factorize.pxd"
 include "factor/build_factors.pxd"

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, exp2, fabs, floor, ilogb, ldexp, log2, sqrt
 from libc.stdint cimport INT32_MAX, INT32_MIN
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport dgemm, dswap, dtrsm, idamax
-from scipy.linalg.cython_lapack cimport dgetrf, dlaswp
+from scipy.linalg.cython_lapack cimport dgetf2, dlaswp
 
 include "scaling/row_column.pxi"
 include "scaling/min_max.pxi"
@@ -19,5 +19,6 @@ include "factor/kernel_setup.pxi"
 include "factor/markowitz.pxi"
 include "factor/dense_lu.pxi"
 include "factor/pivot_error_bound.pxi"
+include "factor/roundoff_pivots.pxi"
 include "factor/factorize.pxi"
 include "factor/build_factors.pxi"

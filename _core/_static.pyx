@@ -1,7 +1,7 @@
 """Factorization with a pivot order that is fixed beforehand: by minimum degree, or from an earlier factorization."""
 
 from libc.float cimport DBL_MAX
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 from scipy.linalg.cython_blas cimport dgemm

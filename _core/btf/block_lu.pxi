@@ -67,7 +67,7 @@ cdef Status extract(Blocks* blocks, const Matrix* matrix, Matrix* part, bint ins
 
 
 cdef Status factorize_diagonal(
-    Blocks* blocks, const Matrix* matrix, Elimination* elimination, PivotOptions pivot_options
+    Blocks* blocks, const Matrix* matrix, Eliminator eliminator, Elimination* elimination, PivotOptions pivot_options
 ) noexcept nogil:
     """Factorize all diagonal blocks at once, as one block diagonal matrix."""
     cdef Matrix diagonal
@@ -75,7 +75,7 @@ cdef Status factorize_diagonal(
     pivot_options.keep_dense_block = False  # one dense LU would mix many diagonal blocks
     cdef Status status = (
         extract(blocks, matrix, &diagonal, True, False)
-        or eliminate(elimination, &diagonal, pivot_options)
+        or eliminator(elimination, &diagonal, pivot_options)
         or (SINGULAR if elimination.rank < matrix.columns else OK)
         or prepare_assembly(elimination, &blocks.diagonal)
     )
@@ -86,9 +86,9 @@ cdef Status factorize_diagonal(
 
 
 cdef Status blocks_factorize(
-    Blocks* blocks, const Matrix* matrix, Elimination* elimination, PivotOptions pivot_options
+    Blocks* blocks, const Matrix* matrix, Eliminator eliminator, Elimination* elimination, PivotOptions pivot_options
 ) noexcept nogil:
-    """Fill empty `blocks`. After SINGULAR, the elimination is that of the whole matrix, and tells its rank."""
+    """Fill empty `blocks`. After SINGULAR, the elimination is that of the whole matrix, and bounds its rank."""
     cdef int32_t n = matrix.columns, place
     cdef Status status = (
         reserve(&blocks.order.row, n * sizeof(int32_t))
@@ -98,13 +98,13 @@ cdef Status blocks_factorize(
         or work_reserve(&blocks.work, n)
         or packed_reserve(&blocks.solved, n)
         or find_block_order(matrix, &blocks.order, pivot_options.poll)
-        or factorize_diagonal(blocks, matrix, elimination, pivot_options)
+        or factorize_diagonal(blocks, matrix, eliminator, elimination, pivot_options)
     )
-    if status == SINGULAR:  # the ranks of the blocks do not add up to that of the matrix
+    if status == SINGULAR or status == ROUNDOFF_PIVOT:  # the ranks of the blocks do not add up to that of the matrix
         blocks.order.blocks = 1
         for place in range(n):
             blocks.order.row[place], blocks.order.column[place], blocks.order.block[place] = place, place, 0
-        status = factorize_diagonal(blocks, matrix, elimination, pivot_options)
+        status = factorize_diagonal(blocks, matrix, eliminator, elimination, pivot_options)
     return (
         status
         or extract(blocks, matrix, &blocks.coupling[0], False, False)

@@ -20,130 +20,115 @@ cdef Status engine_add_columns(Engine* engine, Compressed columns) noexcept nogi
     cdef Status status = (
         matrix_load(&added, columns)
         or matrix_reserve_columns(constraints, added.columns, matrix_entries(&added))
-        or reserve_ahead(&engine.position_of_column, (constraints.columns + added.columns) * sizeof(int32_t))
     )
     for j in range(0 if status else added.columns):
-        engine.position_of_column[constraints.columns] = 0
         matrix_add_column(constraints, matrix_column(&added, j))
-    clear_cache(engine)  # slacks have new numbers
     matrix_release(&added)
     return status
 
 
-cdef void remove_cuts_from_constraints(Matrix* constraints, const Matrix* cuts) noexcept nogil:
-    """Take back whatever `add_cuts_to_constraints` added."""
-    cdef int32_t i, k
-    cdef Entries cut, column
-    for i in range(cuts.columns):
-        cut = matrix_column(cuts, i)
-        for k in range(cut.count):
-            column = matrix_column(constraints, cut.index[k])
-            if column.count and column.index[column.count - 1] >= constraints.rows:
-                constraints.area.lines[COLUMNS][cut.index[k]].count -= 1
-
-
-cdef Status add_cuts_to_constraints(Matrix* constraints, const Matrix* cuts) noexcept nogil:
-    """Append each column of `cuts` to A as a row. The caller raises the row count once B has followed."""
-    cdef int32_t i, k, j
-    cdef Entries cut
-    cdef Status status
-    for i in range(cuts.columns):
-        cut = matrix_column(cuts, i)
-        for k in range(cut.count):
-            j = cut.index[k]
-            status = area_ensure_capacity(&constraints.area, COLUMNS, j, matrix_column(constraints, j).count + 1)
-            if status:
-                return status
-            area_push(&constraints.area, &constraints.area.lines[COLUMNS][j], constraints.rows + i, cut.value[k])
-    return OK
-
-
-cdef Modification border_for(Engine* engine, Entries cut, int32_t order) noexcept nogil:
-    """The cut's entries in the basic columns, and its slack."""
-    cdef Packed* slack = &engine.given[0]
+cdef Status restrict_to_basis(Engine* engine, const Matrix* cuts, Matrix* border) noexcept nogil:
+    """Give `border` a column for each cut, with the cut's entries in the basic columns, by position."""
+    cdef const ColumnPositions* positions = column_positions(engine, cuts.columns)
+    cdef int32_t i, k, position, order = order_of(engine)
     cdef Packed* row = &engine.given[1]
-    cdef int32_t k, position
-    slack.count = row.count = 0
-    packed_push(slack, order, 1)
-    for k in range(cut.count):
-        position = engine.position_of_column[cut.index[k]]
-        if position < engine.constraints.rows and engine.basis[position] == cut.index[k]:
-            packed_push(row, position, cut.value[k])
-    return Modification(APPEND, 0, 0, packed_entries(slack), packed_entries(row))
-
-
-cdef Status cut_in_place(Engine* engine, const Matrix* cuts) noexcept nogil:
-    """Border B and its factors with one cut after another. After a failure, remove those already added."""
-    cdef Status status = OK
-    cdef Modification change
-    cdef int32_t i
-    cdef int64_t last_poll = engine.solver.work
-    for i in range(cuts.columns):
-        change = border_for(engine, matrix_column(cuts, i), order_of(engine))
-        status = INTERRUPTED if is_interrupted(engine, &last_poll) else OK
-        status = status or matrix_prepare(&engine.matrix, &change) or add_row_with_slack(engine, change.row)
+    cdef Entries cut
+    if not positions or packed_reserve(row, padded_size(order)):
+        return NO_MEMORY
+    cdef Status status = matrix_begin(border, order, cuts.columns, matrix_entries(cuts))
+    for i in range(0 if status else cuts.columns):
+        cut, row.count = matrix_column(cuts, i), 0
+        for k in range(cut.count):
+            position = first_position(engine, cut.index[k], order)
+            while position != NOTHING:
+                packed_push(row, position, cut.value[k])
+                position = positions.next[position]
+        status = matrix_reserve_columns(border, 1, row.count)
         if status:
             break
-        matrix_apply(&engine.matrix, &change)
-        count_update(engine)
-    while status and order_of(engine) > engine.constraints.rows:
-        remove_last_slack(engine)
-        change = Modification(
-            DELETE, order_of(engine) - 1, order_of(engine) - 1, change.column, entries_of(NULL, NULL, 0)
-        )
-        matrix_apply(&engine.matrix, &change)
+        matrix_add_column(border, packed_entries(row))
     return status
 
 
-cdef Status cut_by_factorizing(Engine* engine, const Matrix* cuts, Cause cause) noexcept nogil:
+cdef Status prepare_border(Matrix* matrix, const Matrix* border) noexcept nogil:
+    return matrix_prepare_rows(matrix, border) or matrix_reserve_columns(matrix, border.columns, border.columns)
+
+
+cdef void apply_border(Matrix* matrix, const Matrix* border) noexcept nogil:
+    cdef double one = 1
+    cdef int32_t row
+    matrix_add_rows(matrix, border)
+    for row in range(matrix.columns, matrix.rows):
+        matrix_add_column(matrix, entries_of(&row, &one, 1))
+
+
+cdef Status cut_in_place(Engine* engine, const Matrix* border) noexcept nogil:
+    cdef Factors* factors = &engine.factors
+    cdef int32_t i, order = order_of(engine), first = factors.size
+    cdef int64_t last_poll = engine.solver.work
+    cdef Checkpoint checkpoint
+    cdef double weight = 1
+    cdef Status status = (
+        engine_reserve_steps(engine, <int64_t>first + border.columns, False)
+        or prepare_border(&engine.matrix, border)
+        or set_checkpoint(engine, &checkpoint, matrix_entries(border))
+    )
+    for i in range(0 if status else border.columns):
+        status = INTERRUPTED if is_interrupted(engine, &last_poll) else OK
+        status = status or add_auxiliary_row(engine, matrix_column(border, i), False, &weight)
+        if status:
+            return_to_checkpoint(engine, &checkpoint)
+            break
+    if status:
+        return status
+    for i in range(border.columns):
+        assign_row(factors, order + i, first + i)
+        assign_position(factors, order + i, first + i)
+    apply_border(&engine.matrix, border)
+    count_updates(engine, border.columns)
+    return OK
+
+
+cdef Status cut_by_factorizing(Engine* engine, const Matrix* border, Cause due) noexcept nogil:
     cdef Matrix candidate
-    cdef Modification change
-    cdef int32_t i
-    cdef Status status = matrix_duplicate(&engine.matrix, &candidate)
-    for i in range(cuts.columns):
-        if not status:
-            change = border_for(engine, matrix_column(cuts, i), candidate.rows)
-            status = matrix_prepare(&candidate, &change)
-        if not status:
-            matrix_apply(&candidate, &change)
-    status = status or adopt_matrix(engine, &candidate, cause, 0)
+    cdef Status status = make_candidate(engine, NULL, &candidate) or prepare_border(&candidate, border)
+    if not status:
+        apply_border(&candidate, border)
+        status = adopt_matrix(engine, &candidate, cause_to_record(due), 0)
     matrix_release(&candidate)
-    engine.counters.total_updates += 0 if status else cuts.columns
+    engine.counters.total_updates += 0 if status else border.columns
     return status
 
 
 cdef Status add_cuts(Engine* engine, const Matrix* cuts) noexcept nogil:
     cdef Cause cause = due_cause_for_rows(engine, cuts.columns)
-    cdef Status status = cut_in_place(engine, cuts) if cause == CAUSES else INACCURATE
-    if status == INACCURATE:
-        status = cut_by_factorizing(engine, cuts, cause_to_record(cause))
+    cdef int32_t position, order = order_of(engine)
+    cdef Matrix border = empty_like(engine)
+    cdef Status status = (
+        reserve_ahead(&engine.basis, (order + cuts.columns) * sizeof(int32_t))
+        or matrix_prepare_rows(&engine.constraints, cuts)
+        or restrict_to_basis(engine, cuts, &border)
+        or (cut_in_place(engine, &border) if cause == CAUSES else NEEDS_FACTORIZATION)
+    )
+    if status == NEEDS_FACTORIZATION:
+        status = cut_by_factorizing(engine, &border, cause)
+    matrix_release(&border)
+    if not status:
+        matrix_add_rows(&engine.constraints, cuts)
+        for position in range(order, order_of(engine)):
+            engine.basis[position], engine.positions.next[position] = FIRST_SLACK - position, NOTHING
+        engine.positions.version = engine.matrix.version
     return status
 
 
 cdef Status engine_add_rows(Engine* engine, Compressed transposed_rows) noexcept nogil:
-    cdef Matrix* constraints = &engine.constraints
-    cdef Matrix cuts
+    cdef Matrix cuts = empty_like(engine)
     if not engine.has_constraints:
         return NO_BASIS
-    if transposed_rows.rows != constraints.columns:
+    if transposed_rows.rows != engine.constraints.columns:
         return BAD_SIZE
-    if transposed_rows.columns > MAX_ORDER - constraints.rows:
+    if transposed_rows.columns > MAX_ORDER - order_of(engine):
         return TOO_LARGE
-    memset(&cuts, 0, sizeof(cuts))
-    cdef Status status = matrix_load(&cuts, transposed_rows)
-    if not status and cuts.columns:
-        status = (
-            reserve_ahead(&engine.basis, (constraints.rows + cuts.columns) * sizeof(int32_t))
-            or packed_reserve(&engine.given[0], 1)
-            or packed_reserve(&engine.given[1], padded_size(constraints.rows))
-            or add_cuts_to_constraints(constraints, &cuts)
-            or add_cuts(engine, &cuts)
-        )
-        if status:
-            remove_cuts_from_constraints(constraints, &cuts)
-    while constraints.rows < order_of(engine):
-        engine.basis[constraints.rows] = FIRST_SLACK - constraints.rows
-        constraints.rows += 1
-    extend_row_copy(constraints, &cuts)
+    cdef Status status = matrix_load(&cuts, transposed_rows) or (add_cuts(engine, &cuts) if cuts.columns else OK)
     matrix_release(&cuts)
     return status

@@ -3,12 +3,8 @@
 # They drop roundoff and do not check their results. `ftran_entering` stores the spike in `engine.cache`, and
 # `btran_unit` the row U^-T e_t, so that the update that follows needs no solve of its own.
 #
-# Size tells roundoff from a true value only if B is well scaled. If it is not, `checks_ftran` is set: nothing is
+# Size tells roundoff from a true value only if B is well scaled. If it is not, `checks_ftran` holds: nothing is
 # dropped, and each result is checked and refined. Builds on solve_phases.pxi and sparse_refinement.pxi.
-
-# A small pivot in the factors, or a cancellation in an entry of B, magnifies the roundoff in a new pivot by its
-# own ratio. Up to this ratio the roundoff stays below SMALL_PIVOT (replace_column.pxi), and need not be estimated.
-cdef double HARMLESS_RATIO = 1e4
 
 # Two right-hand sides are solved apart if one result is expected to have fewer nonzeros than the first fraction of the
 # order, and the other more than the second.
@@ -19,7 +15,7 @@ cdef float COUNT_MEMORY = 0.1  # the weight of the newest result in `mean_counts
 cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
     if vector.size != order_of(engine):
         return BAD_SIZE
-    if engine.checks_ftran:
+    if checks_ftran(engine):
         return NEEDS_SLOW_PATH if engine.on_fast_path else engine_solve_sparse(engine, vector, False, 0)
     cdef double limit = drop_tolerance_for(engine, scatter_by_row(engine, as_entries(vector), True, 1, 0))
     forward_to_spike(engine, limit, PREDICTED)
@@ -31,7 +27,7 @@ cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
 cdef Status engine_btran(Engine* engine, Vector* vector) noexcept nogil:
     if vector.size != order_of(engine):
         return BAD_SIZE
-    if engine.checks_ftran:
+    if checks_ftran(engine):
         return NEEDS_SLOW_PATH if engine.on_fast_path else engine_solve_sparse(engine, vector, True, 0)
     cdef double limit = drop_tolerance_for(engine, scatter_by_position(engine, as_entries(vector), True))
     backward_to_row(engine, limit, PREDICTED)
@@ -40,13 +36,27 @@ cdef Status engine_btran(Engine* engine, Vector* vector) noexcept nogil:
     return OK
 
 
-cdef double cache_pivot_row(Engine* engine, int32_t step) noexcept nogil:
-    """Solve U^T z = e_step into the cache and the work vector, and return the drop tolerance used."""
+cdef inline double largest_in_work(const Work* work) noexcept nogil:
+    cdef const double* x = work.values
+    cdef Pair low = pair_of(0, 0), high = low
+    cdef Py_ssize_t k, fours = work.dense_size // 4
+    for k in range(fours):
+        low, high = pair_max(low, pair_abs(pair_load(x + 4 * k))), pair_max(high, pair_abs(pair_load(x + 4 * k + 2)))
+    cdef double largest = max(pair_first(pair_max(low, high)), pair_second(pair_max(low, high)))
+    for k in range(4 * fours, work.dense_size or work.count):
+        largest = max(largest, fabs(x[k if work.dense_size else work.indices[k]]))
+    return largest
+
+
+cdef void solve_inverse_row(Engine* engine, int32_t step, int32_t position) noexcept nogil:
+    """Leave the step's row of B^-1 in the work vector, and cache U^-T e_step under that position."""
+    cdef SolveCache* cache = solve_cache(engine)
     cdef double size = 1 / engine.factors.magnitude[step], limit = drop_tolerance_for(engine, Range(size, size))
     work_put(&engine.work, step, 1)
     backward_to_row(engine, limit, PREDICTED)
-    work_pack(&engine.work, 1, &engine.cache.row)
-    return limit
+    work_pack(&engine.work, 1, &cache.row)
+    backward_from_row(engine, limit, PREDICTED)
+    cache.position, cache.inverse_row_size = position, largest_in_work(&engine.work)
 
 
 cdef void scale_work(Engine* engine, double factor) noexcept nogil:
@@ -61,12 +71,11 @@ cdef void btran_unit(Engine* engine, int32_t position, Vector* result) noexcept 
     cdef int32_t step = engine.factors.step_of_position[position], k
     cdef double scale = engine.factors.column_scale[step] if engine.factors.scaled else 1, pivot = 0
     cdef ConstraintColumn column
-    backward_from_row(engine, cache_pivot_row(engine, step), PREDICTED)
+    solve_inverse_row(engine, step, position)
     if engine.factors.scaled:
         scale_work(engine, scale)
     gather_result(engine, result, True)
-    engine.cache.position, engine.cache.has_pivot = position, engine.cache.column != NOTHING
-    if engine.cache.has_pivot:
+    if engine.cache.column != NOTHING:
         find_column(engine, engine.cache.column, &column)
         for k in range(column.entries.count):
             pivot += vector_values(result)[column.entries.index[k]] * column.entries.value[k]
@@ -80,46 +89,52 @@ cdef Status engine_btran_unit(Engine* engine, Py_ssize_t position, Vector* resul
         return BAD_INDEX
     if result.size != order_of(engine):
         return BAD_SIZE
-    if engine.checks_ftran and engine.on_fast_path:
+    if checks_ftran(engine) and engine.on_fast_path:
         return NEEDS_SLOW_PATH
     btran_unit(engine, index, result)
-    return check_sparse_solution(engine, entries_of(&index, &one, 1), result, True, 0) if engine.checks_ftran else OK
+    if not checks_ftran(engine):
+        return OK
+    return check_sparse_solution(engine, entries_of(&index, &one, 1), result, True, 0, False)
 
 
-cdef double size_of_solution(const Engine* engine, int nrhs) noexcept nogil:
+cdef inline Pair two_components(const double* x, Py_ssize_t step, const int nrhs) noexcept nogil:
+    return pair_load(x + step) if nrhs == 1 else pair_of(x[2 * step], x[2 * step + 2])
+
+
+cdef inline double size_of_solution(const Engine* engine, const int nrhs) noexcept nogil:
     """Sum |x_j| times the magnitude of column j, for the first right-hand side in the work vector."""
     cdef const Work* work = &engine.work
     cdef const double* magnitude = engine.factors.magnitude
-    cdef Py_ssize_t k, step, pairs = work.dense_size // 2
-    cdef double even = 0, odd = 0
-    for k in range(pairs):
-        even += fabs(work.values[2 * k * nrhs]) * magnitude[2 * k]
-        odd += fabs(work.values[(2 * k + 1) * nrhs]) * magnitude[2 * k + 1]
-    for k in range(2 * pairs, work.dense_size or work.count):
+    cdef const double* x = work.values
+    cdef Pair low = pair_of(0, 0), high = low
+    cdef Py_ssize_t k, step, fours = work.dense_size // 4
+    for k in range(fours):
+        low = plus(low, pair_multiply(pair_abs(two_components(x, 4 * k, nrhs)), pair_load(magnitude + 4 * k)))
+        high = plus(high, pair_multiply(pair_abs(two_components(x, 4 * k + 2, nrhs)), pair_load(magnitude + 4 * k + 2)))
+    cdef double total = pair_first(plus(low, high)) + pair_second(plus(low, high))
+    for k in range(4 * fours, work.dense_size or work.count):
         step = k if work.dense_size else work.indices[k]
-        even += fabs(work.values[step * nrhs]) * magnitude[step]
-    return even + odd
+        total += fabs(x[step * nrhs]) * magnitude[step]
+    return total
 
 
-cdef inline void cache_pivot(Engine* engine, int nrhs) noexcept nogil:
-    """Cache the pivot, and the size that bounds its roundoff, from the solution in the work vector."""
-    engine.cache.has_pivot = engine.cache.position != NOTHING
-    if engine.cache.has_pivot:
-        engine.cache.pivot = engine.work.values[<size_t>nrhs * engine.factors.step_of_position[engine.cache.position]]
-    engine.cache.solution_size = 0
-    if engine.pivot_ratio * engine.matrix.cancellation > HARMLESS_RATIO:
-        engine.cache.solution_size = size_of_solution(engine, nrhs)
+cdef inline void cache_solution(Engine* engine, int32_t code, double magnitude, const int nrhs) noexcept nogil:
+    """The spike is packed, and the solution is in the work vector. Cache its size and its pivot under that code."""
+    cdef SolveCache* cache = solve_cache(engine)
+    cache.column, cache.magnitude, cache.solution_size = code, magnitude, size_of_solution(engine, nrhs)
+    if cache.position != NOTHING:
+        cache.pivot = engine.work.values[<size_t>nrhs * engine.factors.step_of_position[cache.position]]
 
 
-cdef void solve_entering_column(Engine* engine, double limit, double magnitude) noexcept nogil:
+cdef void solve_entering_column(Engine* engine, Range sizes, int32_t code) noexcept nogil:
     """Solve for the scattered column, and cache its spike. The solution stays in the work vector."""
+    cdef double limit = drop_tolerance_for(engine, sizes)
     forward_to_spike(engine, limit, PREDICTED)
     work_pack(&engine.work, 1, &engine.cache.spike)
     forward_from_spike(engine, limit, PREDICTED)
     if engine.method.wants_solution:
         work_pack(&engine.work, 1, &engine.cache.solution)
-    engine.cache.magnitude = magnitude
-    cache_pivot(engine, 1)
+    cache_solution(engine, code, sizes.largest, 1)
 
 
 cdef inline void gather_dense_pair(Engine* engine, Vector* first, Vector* second) noexcept nogil:
@@ -158,7 +173,7 @@ cdef inline void gather_pair(Engine* engine, Vector* first, Vector* second) noex
     first.count, second.count, engine.work.count = <int32_t>first_count, <int32_t>second_count, 0
 
 
-cdef void ftran_pair(Engine* engine, Entries column, Vector* result, Vector* second) noexcept nogil:
+cdef void ftran_pair(Engine* engine, Entries column, int32_t code, Vector* result, Vector* second) noexcept nogil:
     """Both right-hand sides in one pass over the factors."""
     cdef Range sizes = scatter_by_row(engine, column, False, 2, 0)
     cdef Range second_sizes = scatter_by_row(engine, as_entries(second), True, 2, 1)
@@ -166,8 +181,7 @@ cdef void ftran_pair(Engine* engine, Entries column, Vector* result, Vector* sec
     solve_triangle(&engine.solver, &engine.factors, L_COLUMNS, &engine.work, limit, PREDICTED)
     work_pack(&engine.work, 2, &engine.cache.spike)
     solve_triangle(&engine.solver, &engine.factors, U_COLUMNS, &engine.work, limit, PREDICTED)
-    engine.cache.magnitude = sizes.largest
-    cache_pivot(engine, 2)
+    cache_solution(engine, code, sizes.largest, 2)
     if engine.work.dense_size and not engine.factors.scaled:
         gather_dense_pair(engine, result, second)
     else:
@@ -187,24 +201,21 @@ cdef inline bint pair_would_pay(const Engine* engine, const Vector* second) noex
     )
 
 
-cdef Status ftran_entering(Engine* engine, Entries column, int32_t name, Vector* result, Vector* second) noexcept nogil:
-    """Solve for an entering column. `name` is its number in [A | I], or NOTHING if it is given by value."""
-    cdef Range sizes
+cdef Status ftran_entering(Engine* engine, Entries column, int32_t code, Vector* result, Vector* second) noexcept nogil:
+    """Solve for an entering column. `code` is the one that the basis would keep for it."""
     cdef Status status = OK
     if result == second:
         return BAD_ARGUMENT
     if result.size != order_of(engine) or (second and second.size != result.size):
         return BAD_SIZE
-    if engine.checks_ftran and engine.on_fast_path:
+    if checks_ftran(engine) and engine.on_fast_path:
         return NEEDS_SLOW_PATH
-    engine.cache.column = name
-    if second and takes_pairs(engine) and not engine.checks_ftran and pair_would_pay(engine, second):
-        ftran_pair(engine, column, result, second)
+    if second and takes_pairs(engine) and not checks_ftran(engine) and pair_would_pay(engine, second):
+        ftran_pair(engine, column, code, result, second)
     else:
-        sizes = scatter_by_row(engine, column, False, 1, 0)
-        solve_entering_column(engine, drop_tolerance_for(engine, sizes), sizes.largest)
+        solve_entering_column(engine, scatter_by_row(engine, column, False, 1, 0), code)
         gather_result(engine, result, False)
-        status = check_sparse_solution(engine, column, result, False, 0) if engine.checks_ftran else OK
+        status = check_sparse_solution(engine, column, result, False, 0, False) if checks_ftran(engine) else OK
         status = status or (engine_ftran(engine, second) if second else OK)
     if second:
         engine.mean_counts[0] += COUNT_MEMORY * (result.count - engine.mean_counts[0])
@@ -218,12 +229,13 @@ cdef Status engine_ftran_column(Engine* engine, Py_ssize_t column, Vector* resul
     cdef Status status = check_column(engine, column)
     if status:
         return status
-    find_column(engine, <int32_t>column, &found)
-    return ftran_entering(engine, found.entries, <int32_t>column, result, second)
+    cdef int32_t code = basis_code(engine, <int32_t>column)
+    find_column(engine, code, &found)
+    return ftran_entering(engine, found.entries, code, result, second)
 
 
 cdef Status engine_ftran_entries(Engine* engine, Entries column, Vector* result, Vector* second) noexcept nogil:
     return (
         engine_take(engine, column, order_of(engine), &engine.given[0])
-        or ftran_entering(engine, packed_entries(&engine.given[0]), NOTHING, result, second)
+        or ftran_entering(engine, packed_entries(&engine.given[0]), BY_VALUE, result, second)
     )

@@ -3,9 +3,6 @@
 # The new B is built as a candidate, and replaces the old one only after it has been factorized. Builds on
 # refactorize.pxi.
 
-cdef enum:
-    COPIED_GROUP = 4  # entries; their indices fill one vector register
-
 
 cdef Matrix empty_like(const Engine* engine) noexcept nogil:
     cdef Matrix matrix
@@ -25,10 +22,7 @@ cdef void note_repairs(Engine* engine) noexcept nogil:
 
 cdef Status load_constraints(Engine* engine, Compressed source) noexcept nogil:
     engine.has_constraints, engine.constraints.area.tight = True, engine.matrix.area.tight
-    return (
-        matrix_load(&engine.constraints, source)
-        or reserve_zeroed(&engine.position_of_column, source.columns * sizeof(int32_t))
-    )
+    return matrix_load(&engine.constraints, source)
 
 
 cdef void number_columns(Engine* engine) noexcept nogil:
@@ -60,14 +54,14 @@ cdef Status engine_load(Engine* engine, Compressed source, const int32_t* basis)
 
 
 cdef Status engine_replace_values(Engine* engine, Compressed source) noexcept nogil:
-    """Take a matrix with the analysed pattern. For any other, or if a pivot fails, only return INACCURATE.
+    """Take a matrix with the analysed pattern. For any other, or if a pivot fails, return NEEDS_PIVOT_SEARCH.
 
     The indices are only compared, so they need not have been checked, nor be safe from other threads.
     """
     if source.rows != order_of(engine) or not has_analysed_pattern(&engine.analysis, source):
-        return INACCURATE
+        return NEEDS_PIVOT_SEARCH
     cdef Status status = refactorize_same_pattern(engine, source)
-    if status == INACCURATE:
+    if status == NEEDS_PIVOT_SEARCH:
         static_release(&engine.analysis)
         engine.reuse.limit = 0  # these pivots have failed, so the next factorization searches for others
     if not status:
@@ -80,64 +74,18 @@ cdef Status engine_replace_matrix(Engine* engine, Compressed source) noexcept no
     if source.rows != order_of(engine) or source.columns != source.rows:
         return BAD_SIZE
     cdef Status status = engine_replace_values(engine, source)
-    return take_matrix(engine, source, MAY_REPAIR | REUSE_PIVOTS) if status == INACCURATE else status
+    return take_matrix(engine, source, MAY_REPAIR | REUSE_PIVOTS) if status == NEEDS_PIVOT_SEARCH else status
 
 
 cdef Status engine_refactorize(Engine* engine) noexcept nogil:
     cdef Matrix candidate
-    cdef Status status = factorize_matrix(engine, &engine.matrix, REQUESTED, 0)
+    cdef Status status = factorize_matrix(engine, NULL, REQUESTED)
     if status == SINGULAR and engine.options.repair:  # updates, each sound, can still drift into singularity
-        status = matrix_duplicate(&engine.matrix, &candidate) or adopt_matrix(engine, &candidate, REQUESTED, MAY_REPAIR)
+        status = make_candidate(engine, NULL, &candidate) or adopt_matrix(engine, &candidate, REQUESTED, MAY_REPAIR)
         matrix_release(&candidate)
         if not status:
             note_repairs(engine)
     return status
-
-
-cdef inline void copy_column(const Area* source, Line line, int32_t* index, double* value) noexcept nogil:
-    """Copy whole groups of entries where the source allows it, which spares a short column its loop."""
-    cdef Py_ssize_t done = 0
-    if line.start + <int64_t>line.count + COPIED_GROUP > source.capacity:
-        memcpy(index, source.index + line.start, line.count * sizeof(int32_t))
-        memcpy(value, source.value + line.start, line.count * sizeof(double))
-        return
-    while done < line.count:
-        memcpy(index + done, source.index + line.start + done, COPIED_GROUP * sizeof(int32_t))
-        memcpy(value + done, source.value + line.start + done, COPIED_GROUP * sizeof(double))
-        done += COPIED_GROUP
-
-
-cdef Status gather_columns(const Matrix* constraints, const int32_t* basis, Matrix* matrix) noexcept nogil:
-    """Copy the basic columns of [A | I] into `matrix`."""
-    cdef Area source = constraints.area
-    cdef int32_t position, column, order = constraints.rows, columns = constraints.columns
-    cdef int64_t entries = 0
-    cdef Line line
-    if area_reserve_lines(&matrix.area, COLUMNS, order):
-        return NO_MEMORY
-    cdef Line* lines = matrix.area.lines[COLUMNS]
-    for position in range(order):  # for now, each line is that of its column in A
-        column = basis[position]
-        if not 0 <= column < columns + order:
-            return BAD_INDEX
-        lines[position] = source.lines[COLUMNS][column] if column < columns else Line(0, 1, 1)
-        entries += lines[position].count
-    cdef Status status = matrix_begin(matrix, order, order, entries + COPIED_GROUP)
-    if status:
-        return status
-    cdef Area area = matrix.area
-    for position in range(order):
-        line = lines[min(position + PREFETCH_DISTANCE, order - 1)]
-        prefetch(source.index + line.start)
-        prefetch(source.value + line.start)
-        if basis[position] < columns:
-            copy_column(&source, lines[position], area.index + area.static_end, area.value + area.static_end)
-        else:
-            area.index[area.static_end], area.value[area.static_end] = basis[position] - columns, 1
-        area_add_static(&area, &lines[position], lines[position].count)
-    matrix.columns, matrix.area.sizes[COLUMNS], matrix.area.static_end = order, order, area.static_end
-    matrix.smallest, matrix.largest = min(constraints.smallest, 1), max(constraints.largest, 1)
-    return OK
 
 
 cdef Status engine_set_basis(Engine* engine, const int32_t* basis, Py_ssize_t count) noexcept nogil:
@@ -148,14 +96,14 @@ cdef Status engine_set_basis(Engine* engine, const int32_t* basis, Py_ssize_t co
     cdef Matrix candidate = empty_like(engine)
     cdef int32_t position
     cdef Status status = (
-        gather_columns(&engine.constraints, basis, &candidate)
+        matrix_gather_basis(&candidate, &engine.constraints, basis)
         or reserve_ahead(&engine.basis, count * sizeof(int32_t))
         or adopt_matrix(engine, &candidate, REQUESTED, MAY_REPAIR)
     )
     matrix_release(&candidate)
     if not status:
         for position in range(engine.constraints.rows):
-            set_basis_code(engine, position, basis_code(engine, basis[position]))
+            engine.basis[position] = basis_code(engine, basis[position])
         note_repairs(engine)
     return status
 
@@ -169,5 +117,5 @@ cdef Status engine_restore_basis(Engine* engine, const Compressed* constraints, 
     for position in range(0 if status else order_of(engine)):
         if basis[position] < BY_VALUE or (constraints and basis[position] >= constraints.columns + constraints.rows):
             return BAD_INDEX
-        set_basis_code(engine, position, basis_code(engine, basis[position]) if constraints else basis[position])
+        engine.basis[position] = basis_code(engine, basis[position]) if constraints else basis[position]
     return status

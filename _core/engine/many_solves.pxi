@@ -21,20 +21,12 @@ cdef inline Octet* block_part(const Engine* engine, int part) noexcept nogil:
 
 cdef inline bint solves_in_blocks(const Engine* engine) noexcept nogil:
     """The update methods' hooks take only one vector, but have nothing to do before the first update."""
-    cdef bint is_fresh = not engine.updates and engine.factors.size == engine.factors.order
-    return (takes_pairs(engine) or is_fresh) and not engine.options.block_triangular
+    return (takes_pairs(engine) or not engine.updates) and not engine.options.block_triangular
 
 
-cdef Status prepare_block(Engine* engine, bint transposed) noexcept nogil:
-    """B must have no stored rank-one terms."""
-    cdef Slices* slices = &engine.refinement.sliced[transposed]
-    return (
-        reserve_ahead(
-            &engine.refinement.blocks, (2 * <size_t>order_of(engine) + engine.factors.size + 1) * sizeof(Octet)
-        )
-        or (matrix_consolidate(&engine.matrix, engine.poll) if engine.matrix.uses_row_ids else OK)
-        or (OK if slices.ready else slice_matrix(slices, &engine.matrix, transposed))
-    )
+cdef Status reserve_block(Engine* engine) noexcept nogil:
+    cdef size_t octets = 2 * <size_t>order_of(engine) + engine.factors.size + 1
+    return reserve_ahead(&engine.refinement.blocks, octets * sizeof(Octet))
 
 
 cdef inline void solve_block_by_step(Engine* engine, bint transposed) noexcept nogil:
@@ -73,24 +65,22 @@ cdef Avx2 solve_eight_vectors_avx2(Engine* engine, const double* b, double* x, b
 
 
 cdef Status solve_checked_block(Engine* engine, System first) noexcept nogil:
-    """Solve for the given system's vector and the seven that follow it."""
+    """Solve for the given system's vector and the seven that follow it. B has no stored rank-one terms."""
     cdef Py_ssize_t k, order = order_of(engine)
     cdef double[OCTET] excess
-    cdef Status status = prepare_block(engine, first.transposed)
-    if status:
-        return status
+    cdef const Slices* slices = slices_of_matrix(engine, first.transposed, True)
+    cdef Status status = OK
+    if not slices or reserve_block(engine):
+        return NO_MEMORY
     if has_avx2():
         solve_eight_vectors_avx2(engine, first.b, first.x, first.transposed)
     else:
         solve_eight_vectors(engine, first.b, first.x, first.transposed)
-    sliced_residuals(
-        &engine.refinement.sliced[first.transposed], block_part(engine, BLOCK_X), block_part(engine, BLOCK_B),
-        REFINE_ABOVE, excess,
-    )
+    sliced_residuals(slices, block_part(engine, BLOCK_X), block_part(engine, BLOCK_B), REFINE_ABOVE, excess)
     for k in range(OCTET):
         if not status and (first.refine or not excess[k] <= DBL_MIN):
             status = make_accurate(
-                engine, System(first.b + k * order, first.x + k * order, first.transposed, first.refine)
+                engine, System(first.b + k * order, first.x + k * order, first.transposed, first.refine, False)
             )
     return status
 
@@ -108,8 +98,8 @@ cdef Status engine_solve(
     cdef Py_ssize_t done = 0
     cdef System system
     while done < count and not status:
-        system = System(b + done * size, x + done * size, transposed, refine)
-        if count - done >= OCTET and solves_in_blocks(engine) and not engine.matrix.area.sizes[TERMS]:
+        system = System(b + done * size, x + done * size, transposed, refine, False)
+        if count - done >= OCTET and solves_in_blocks(engine) and not has_stored_terms(&engine.matrix):
             status, done = solve_checked_block(engine, system), done + OCTET
         else:
             solve_dense(engine, system.b, system.x, transposed)

@@ -1,75 +1,112 @@
 # Factorizing with pivots that are chosen along the way: scale, eliminate, and repair a singular matrix if asked.
 #
-# This is the way for every simplex basis, and the one that decides whether a matrix is singular. A pivot can be
-# negligible through the units alone, whereas a sound pivot is sound in any units. So before a matrix is called
-# singular, each automatic scaling is tried, and the highest rank counts. Builds on attempt.pxi, factor/factorize,
-# factor/build_factors and btf/block_lu.
+# This is the way for every simplex basis, and the one that calls a matrix singular. A poor scaling or a poor pivot
+# order can make a regular matrix fail the test of factor/roundoff_pivots.pxi, whereas no singular matrix passes it. So
+# before a matrix is refused, it is tried with partial and with rook pivoting under each automatic scaling, whatever the
+# caller has chosen. Its rank is the most pivots that have passed the test together. Builds on attempt.pxi,
+# factor/factorize, factor/build_factors and btf/block_lu.
 
 cdef enum:
     MOST_REPAIR_ROUNDS = 32  # a repair can expose further negligible pivots; the limit ensures an end
     LARGE_WORKSPACE = 2000000  # entries; a larger one is given back rather than kept for the next factorization
 
 
-cdef inline const Matrix* matrix_to_eliminate(Attempt* attempt, Matrix* matrix) noexcept nogil:
-    return &attempt.scaled_copy.scaled if attempt.scaled_copy.active else matrix
+cdef inline const Matrix* matrix_to_eliminate(Attempt* attempt, const Matrix* matrix) noexcept nogil:
+    if attempt.scaled_copy.active:
+        return &attempt.scaled_copy.scaled
+    return matrix
 
 
-cdef Status eliminate_scaled(Engine* engine, Matrix* matrix, Attempt* attempt) noexcept nogil:
-    cdef Elimination* e = &engine.elimination
-    if engine.options.block_triangular:
-        blocks_release(&attempt.blocks)
-        return blocks_factorize(&attempt.blocks, matrix_to_eliminate(attempt, matrix), e, attempt.pivot_options)
-    cdef Status status = eliminate(e, matrix_to_eliminate(attempt, matrix), attempt.pivot_options)
-    return status or (SINGULAR if e.rank < matrix.rows else OK)
-
-
-cdef Status try_other_scalings(Engine* engine, Matrix* matrix, Attempt* attempt) noexcept nogil:
-    """After a first elimination has fallen short. The elimination ends as the one of the highest rank."""
-    cdef ScalingRule best_rule = attempt.scaling
-    cdef Thoroughness best = attempt.thoroughness, done = attempt.scaled_copy.done
-    cdef int32_t rank = engine.elimination.rank
-    cdef bint rows_kept = attempt.scaling == AUTOMATIC and done == IF_NEEDED, eliminated = False
-    cdef Status status
-    cdef int other
-    for other in range(KEEP_ROWS, UNDO_UNITS + 1):
-        if other == done or (other == UNDO_UNITS and matrix.largest <= matrix.smallest * (1 << SAME_UNITS)):
-            continue
-        attempt.scaling, attempt.thoroughness = AUTOMATIC, <Thoroughness>other
-        status = scale_for_attempt(engine, matrix, attempt)
-        if not status and rows_kept and not attempt.scaled_copy.row_range and attempt.pivot_options.pivoting == PARTIAL:
-            continue  # partial pivoting does not see the scales of columns
-        status, eliminated = status or eliminate_scaled(engine, matrix, attempt), True
-        if status != SINGULAR:
-            return status
-        if engine.elimination.rank > rank:
-            best_rule, best, rank = AUTOMATIC, <Thoroughness>other, engine.elimination.rank
-    attempt.scaling, attempt.thoroughness = best_rule, best
-    if not eliminated or engine.elimination.rank == rank:
-        return SINGULAR
-    return scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt)
-
-
-cdef Status try_elimination(Engine* engine, Matrix* matrix, Attempt* attempt) noexcept nogil:
-    cdef Status status = scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt)
-    if status != SINGULAR or attempt.scaling == NO_SCALING or matrix.largest < 2 * matrix.smallest:
-        return status
-    return try_other_scalings(engine, matrix, attempt)
-
-
-cdef Status note_deficiency(Engine* engine, int32_t order) noexcept nogil:
-    """Record the rows and columns that the elimination left without a pivot, and return SINGULAR."""
-    cdef const Elimination* e = &engine.elimination
+cdef Status note_deficiency(const Elimination* e, Deficiency* deficiency, int32_t order) noexcept nogil:
+    """Record the rows and columns that the elimination left without a pivot."""
     cdef int32_t k, rows = 0, columns = 0
-    if reserve_deficiency(&engine.deficiency, e.rank, order - e.rank):
+    if reserve_deficiency(deficiency, e.rank, order - e.rank):
         return NO_MEMORY
     for k in range(order):
         if e.row_step[k] < 0:
-            engine.deficiency.rows[rows] = k
+            deficiency.rows[rows] = k
             rows += 1
         if e.column_step[k] < 0:
-            engine.deficiency.columns[columns] = k
+            deficiency.columns[columns] = k
             columns += 1
-    return SINGULAR
+    return OK
+
+
+cdef Status eliminate_scaled(
+    Engine* engine, const Matrix* matrix, Attempt* attempt, Eliminator eliminator, PivotOptions options
+) noexcept nogil:
+    """Return SINGULAR if there are no sound factors, and keep the deficiency if it is the least so far."""
+    cdef Elimination* e = &engine.elimination
+    cdef Status status
+    if engine.options.block_triangular:
+        blocks_release(&attempt.blocks)
+        status = blocks_factorize(&attempt.blocks, matrix_to_eliminate(attempt, matrix), eliminator, e, options)
+    else:
+        status = eliminator(e, matrix_to_eliminate(attempt, matrix), options)
+        status = status or (SINGULAR if e.rank < matrix.rows else OK)
+    if status == SINGULAR and options.tolerance and e.rank > attempt.deficiency.rank:
+        return note_deficiency(e, &attempt.deficiency, matrix.rows) or SINGULAR
+    return SINGULAR if status == ROUNDOFF_PIVOT else status
+
+
+cdef Status try_other_scalings(
+    Engine* engine, const Matrix* matrix, Attempt* attempt, Eliminator eliminator, PivotOptions options
+) noexcept nogil:
+    """The attempt holds its own scaling, under which the elimination has fallen short."""
+    cdef Thoroughness done = attempt.scaled_copy.done
+    cdef bint rows_kept = attempt.scaling <= NO_SCALING and done == IF_NEEDED
+    cdef Status status = SINGULAR
+    cdef int other
+    for other in range(KEEP_ROWS, UNDO_UNITS + 1 if matrix.largest >= 2 * matrix.smallest else 0):
+        if status != SINGULAR or other == done or (other == UNDO_UNITS and not may_need_scaling(matrix)):
+            continue
+        status = autoscale(&attempt.scaled_copy, matrix, AUTOMATIC, <Thoroughness>other, NULL, engine.poll)
+        if not status and rows_kept and not attempt.scaled_copy.row_range and options.pivoting == PARTIAL:
+            status = SINGULAR  # partial pivoting does not see the scales of columns
+        status = status or eliminate_scaled(engine, matrix, attempt, eliminator, options)
+    return status
+
+
+cdef Status try_scalings(
+    Engine* engine, const Matrix* matrix, Attempt* attempt, Eliminator eliminator, PivotOptions options
+) noexcept nogil:
+    cdef Status status = (
+        scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt, eliminator, options)
+    )
+    if status != SINGULAR or attempt.scaling == NO_SCALING:
+        return status
+    return try_other_scalings(engine, matrix, attempt, eliminator, options)
+
+
+cdef Status find_sound_factors(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
+    """After OK, the elimination and the attempt's scaling hold them. After SINGULAR, the attempt has the deficiency."""
+    cdef PivotOptions options = attempt.pivot_options
+    attempt.deficiency.rank = -1
+    cdef Status status = try_scalings(engine, matrix, attempt, eliminate, options)
+    if status == SINGULAR and options.pivoting != PARTIAL:
+        options.pivoting = PARTIAL
+        status = try_scalings(engine, matrix, attempt, eliminate, options)
+    if status != SINGULAR:
+        return status
+    options.pivoting, options.tolerance = ROOK, options.tolerance or PIVOT_TOLERANCE
+    status = try_scalings(engine, matrix, attempt, reveal_rank, options)
+    if status == SINGULAR and attempt.scaling == NO_SCALING:  # the caller's units decide that, but not the rank
+        return try_other_scalings(engine, matrix, attempt, reveal_rank, options) or SINGULAR
+    return status
+
+
+cdef Status refuse_matrix(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
+    """Find out whether a tolerance of 0 would help the caller, and return SINGULAR."""
+    cdef PivotOptions options = attempt.pivot_options
+    cdef Status status = SINGULAR
+    if options.tolerance:
+        options.tolerance = 0
+        status = (
+            scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt, eliminate, options)
+        )
+    engine.deficiency, attempt.deficiency = attempt.deficiency, engine.deficiency
+    engine.deficiency.passes_without_tolerance = status == OK
+    return status if status == NO_MEMORY or status == INTERRUPTED else SINGULAR
 
 
 cdef void note_repair(Attempt* attempt, int32_t earlier, int32_t position, int32_t row) noexcept nogil:
@@ -83,28 +120,26 @@ cdef void note_repair(Attempt* attempt, int32_t earlier, int32_t position, int32
     attempt.repairs[k] = Repair(position, row)
 
 
-cdef Status repair(const Elimination* e, Matrix* matrix, Attempt* attempt) noexcept nogil:
+cdef Status repair(Matrix* matrix, Attempt* attempt) noexcept nogil:
     """Give each column without a pivot the unit vector of a row without one."""
-    cdef int32_t position, row = 0, earlier = attempt.repair_count
+    cdef const Deficiency* deficiency = &attempt.deficiency
+    cdef int32_t k, earlier = attempt.repair_count
     cdef double one = 1
     cdef Modification change
-    cdef Status status = reserve_ahead(&attempt.repairs, (earlier + matrix.rows - e.rank) * sizeof(Repair))
-    change.kind, change.column = REPLACE_COLUMN, entries_of(&row, &one, 1)
-    for position in range(matrix.columns):
-        if e.column_step[position] >= 0 or status:
-            continue
-        while e.row_step[row] >= 0:
-            row += 1
-        change.j = position
+    cdef Status status = reserve_ahead(&attempt.repairs, (earlier + deficiency.count) * sizeof(Repair))
+    for k in range(0 if status else deficiency.count):
+        change.kind, change.j = REPLACE_COLUMN, deficiency.columns[k]
+        change.column = entries_of(&deficiency.rows[k], &one, 1)
         status = matrix_prepare(matrix, &change)
-        if not status:
-            matrix_apply(matrix, &change)
-            note_repair(attempt, earlier, position, row)
-            row += 1
+        if status:
+            return status
+        matrix_apply(matrix, &change)
+        note_repair(attempt, earlier, change.j, deficiency.rows[k])
+    matrix_measure(matrix)
     return status
 
 
-cdef Status install_elimination(Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause) noexcept nogil:
+cdef Status install_elimination(Engine* engine, const Matrix* matrix, Attempt* attempt, Cause cause) noexcept nogil:
     """Make the elimination the engine's factors. Memory is reserved first."""
     cdef Elimination* e = &engine.elimination
     cdef int64_t entries = e.input_entries
@@ -122,22 +157,37 @@ cdef Status install_elimination(Engine* engine, Matrix* matrix, Attempt* attempt
         assemble(e, &engine.factors)
     install_scales(engine, &attempt.scaled_copy)
     e.work += attempt.scaled_copy.scaling.work
-    cdef Outcome outcome = Outcome(entries, e.work, e.growth, e.pivot_ratio, e.pivot_options, False)
+    cdef Outcome outcome = Outcome(entries, e.work, e.growth, e.pivot_options, False)
     finish_factorization(engine, matrix, outcome, cause)
+    return OK
+
+
+cdef Status note_first_deficiency(Engine* engine, const Deficiency* deficiency) noexcept nogil:
+    if reserve_deficiency(&engine.deficiency, deficiency.rank, deficiency.count):
+        return NO_MEMORY
+    memcpy(engine.deficiency.rows, deficiency.rows, deficiency.count * sizeof(int32_t))
+    memcpy(engine.deficiency.columns, deficiency.columns, deficiency.count * sizeof(int32_t))
     return OK
 
 
 cdef Status factorize_by_markowitz(
     Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint may_repair
 ) noexcept nogil:
+    """The matrix is written only to drop its stored zeros, and to repair it."""
     cdef Elimination* e = &engine.elimination
-    cdef int rounds = MOST_REPAIR_ROUNDS if may_repair else 0
-    cdef Status status = matrix_consolidate(matrix, engine.poll) or try_elimination(engine, matrix, attempt)
+    cdef int turn
+    matrix_drop_zeros(matrix)
+    cdef Status status = find_sound_factors(engine, matrix, attempt)
+    for turn in range(MOST_REPAIR_ROUNDS if may_repair else 0):
+        if status != SINGULAR:
+            break
+        status = (
+            (OK if turn else note_first_deficiency(engine, &attempt.deficiency))
+            or repair(matrix, attempt)
+            or find_sound_factors(engine, matrix, attempt)
+        )
     if status == SINGULAR:
-        status = note_deficiency(engine, matrix.rows)
-    while status == SINGULAR and rounds:
-        rounds -= 1
-        status = repair(e, matrix, attempt) or try_elimination(engine, matrix, attempt)
+        status = refuse_matrix(engine, matrix, attempt)
     status = status or install_elimination(engine, matrix, attempt, cause)
     if e.kernel.area.capacity + <int64_t>e.dense_block.rows ** 2 > LARGE_WORKSPACE:
         elimination_release(e)

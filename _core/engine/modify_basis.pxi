@@ -9,11 +9,36 @@
 #     delete          replace column j by e_i
 #     B + u v^T       append (u, v, -1) as an auxiliary row and column; the auxiliary unknown is v . x
 #
-# A row that was added and is still auxiliary changes no solution, so a modification that fails halfway needs no
-# undoing. Builds on replace_column.pxi and storage/matrix_modify.
+# The second of two changes may be refused. The factors then return to a Checkpoint from before the first, which only
+# appends. Builds on replace_column.pxi and storage/matrix_modify.
 
 cdef enum:
     MODIFICATION_STEPS = 2  # at most one for the added row, and one for the replaced column
+
+cdef struct Checkpoint:
+    FactorsMark factors
+    int64_t update_entries
+
+
+cdef Status set_checkpoint(Engine* engine, Checkpoint* checkpoint, int64_t new_entries) noexcept nogil:
+    """Get ready to add rows with that many entries in all."""
+    checkpoint.factors, checkpoint.update_entries = factors_mark(&engine.factors), engine.update_state.entries
+    engine.old_magnitudes.count = 0
+    return (
+        packed_reserve(&engine.old_magnitudes, new_entries | SIZE_ROUNDING)
+        or (engine.method.mark(engine.update_state) if engine.method.mark else OK)
+    )
+
+
+cdef void return_to_checkpoint(Engine* engine, const Checkpoint* checkpoint) noexcept nogil:
+    cdef const Packed* old = &engine.old_magnitudes
+    cdef int32_t k
+    factors_rewind(&engine.factors, checkpoint.factors)
+    if engine.method.rewind:
+        engine.method.rewind(engine.update_state)
+    engine.update_state.entries = checkpoint.update_entries
+    for k in range(old.count - 1, -1, -1):
+        engine.factors.magnitude[old.index[k]] = old.value[k]
 
 
 cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary, double* weight) noexcept nogil:
@@ -28,33 +53,31 @@ cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary,
     for k in range(row.count):
         step = engine.work.indices[k]
         x[step] *= weight[0]
+        packed_push(&engine.old_magnitudes, step, factors.magnitude[step])
         factors.magnitude[step] = max(factors.magnitude[step], fabs(x[step]))
     backward_to_row(engine, drop_tolerance_for(engine, sizes) * weight[0], PREDICTED)
-    clear_cache(engine)
+    solve_cache(engine).position = NOTHING  # its row is overwritten
     work_pack(&engine.work, 1, &engine.cache.row)
     work_clear(&engine.work, 1)
     for k in range(engine.cache.row.count):
         if not fabs(engine.cache.row.value[k]) <= DBL_MAX:
-            return INACCURATE
-    engine.cache.border_size = max(range_of(packed_entries(&engine.cache.row)).largest, 1)
-    engine.pivot_ratio = max(engine.pivot_ratio, engine.cache.border_size)
+            return NEEDS_FACTORIZATION
     cdef Status status = engine.method.add_row(engine.update_state, factors, packed_entries(&engine.cache.row))
     if not status and factors.scaled:
         factors.row_scale[factors.size - 1], factors.column_scale[factors.size - 1] = weight[0], 1 / weight[0]
-    return INACCURATE if status == SINGULAR else status
+    return status
 
 
 cdef void solve_for_replacing(Engine* engine, int32_t leaving, Entries column, double corner) noexcept nogil:
     """Cache the row, the spike and the pivot. `corner` is the column's entry in the last step's row."""
-    clear_cache(engine)
-    cache_pivot_row(engine, leaving)
+    solve_inverse_row(engine, leaving, NOTHING)
     work_clear(&engine.work, 1)
     cdef Range sizes = scatter_by_row(engine, column, False, 1, 0)
     if corner != 0:
         work_put(&engine.work, engine.factors.size - 1, corner)
         sizes = Range(min(sizes.smallest, fabs(corner)), max(sizes.largest, fabs(corner)))
-    solve_entering_column(engine, drop_tolerance_for(engine, sizes), sizes.largest)
-    engine.cache.pivot, engine.cache.solution_size = engine.work.values[leaving], size_of_solution(engine, 1)
+    solve_entering_column(engine, sizes, NOTHING)
+    engine.cache.pivot = engine.work.values[leaving]
     work_clear(&engine.work, 1)
 
 
@@ -74,22 +97,6 @@ cdef void renumber_without(Factors* factors, int32_t order, int32_t i, int32_t j
         assign_row(factors, k, factors.step_of_row[k + 1])
     for k in range(j, order - 1):
         assign_position(factors, k, factors.step_of_position[k + 1])
-
-
-cdef Status add_row_with_slack(Engine* engine, Entries row) noexcept nogil:
-    """Border the factors, but not B, with a row and a unit column."""
-    cdef double weight = 1
-    cdef int32_t step = engine.factors.size
-    cdef Status status = engine_reserve_steps(engine, step + 1, False) or add_auxiliary_row(engine, row, False, &weight)
-    if not status:
-        assign_row(&engine.factors, order_of(engine), step)
-        assign_position(&engine.factors, order_of(engine), step)
-    return status
-
-
-cdef void remove_last_slack(Engine* engine) noexcept nogil:
-    """Undo `add_row_with_slack`, by making its row and column auxiliary."""
-    renumber_without(&engine.factors, order_of(engine), order_of(engine) - 1, order_of(engine) - 1)
 
 
 cdef Status modify_factors(Engine* engine, const Modification* change) noexcept nogil:
@@ -119,30 +126,25 @@ cdef Status modify_factors(Engine* engine, const Modification* change) noexcept 
 
 
 cdef Status modify_in_place(Engine* engine, const Modification* change) noexcept nogil:
+    cdef int32_t terms = engine.matrix.area.sizes[TERMS]
+    cdef Checkpoint checkpoint
     if change.kind == RANK_ONE and term_may_overflow(&engine.matrix, change):
-        return INACCURATE  # only the sums themselves can tell
+        return NEEDS_FACTORIZATION  # only the sums themselves can tell
     cdef Status status = (
         engine_reserve_steps(engine, engine.factors.size + MODIFICATION_STEPS, False)
         or matrix_prepare(&engine.matrix, change)
-        or modify_factors(engine, change)
+        or set_checkpoint(engine, &checkpoint, change.row.count)
     )
-    if not status:
-        matrix_apply(&engine.matrix, change)
-        count_update(engine)
-    return status
-
-
-cdef Status modify_by_factorizing(Engine* engine, const Modification* change, Cause cause) noexcept nogil:
-    cdef Matrix candidate
-    if engine.on_fast_path:
-        return NEEDS_SLOW_PATH
-    cdef Status status = matrix_duplicate(&engine.matrix, &candidate) or matrix_prepare(&candidate, change)
-    if not status:
-        matrix_apply(&candidate, change)
-        status = adopt_matrix(engine, &candidate, cause, 0)
-    matrix_release(&candidate)
-    engine.counters.total_updates += status == OK
-    return status
+    if status:
+        return status
+    status = modify_factors(engine, change)
+    if status:
+        return_to_checkpoint(engine, &checkpoint)
+        return status
+    matrix_apply(&engine.matrix, change)
+    engine.counters.stored_terms += engine.matrix.area.sizes[TERMS] - terms
+    count_updates(engine, 1)
+    return OK
 
 
 cdef Status check_modification(Engine* engine, Modification* change) noexcept nogil:
@@ -176,15 +178,14 @@ cdef Status engine_modify(Engine* engine, Modification change) noexcept nogil:
     if status or (change.kind == RANK_ONE and not (change.column.count and change.row.count)):
         return status
     cdef Cause cause = due_cause(engine, MODIFICATION_STEPS)
-    engine.change_tested = False
-    status = modify_in_place(engine, &change) if cause == CAUSES else INACCURATE
-    if status == INACCURATE:
-        status = (
-            test_before_factorizing(engine, &change)
-            or modify_by_factorizing(engine, &change, cause_to_record(cause))
-        )
-    if not status and change.kind == APPEND:
+    cdef int64_t overhead = engine.solver.overhead
+    status = modify_in_place(engine, &change) if cause == CAUSES else NEEDS_FACTORIZATION
+    if status == NEEDS_FACTORIZATION:
+        status = change_by_factorizing(engine, &change, cause)
+    if status:
+        engine.solver.overhead = overhead
+    elif change.kind == APPEND:
         engine.basis[order_of(engine) - 1] = BY_VALUE
-    elif not status and change.kind == DELETE:
+    elif change.kind == DELETE:
         memmove(engine.basis + change.j, engine.basis + change.j + 1, (order_of(engine) - change.j) * sizeof(int32_t))
     return status

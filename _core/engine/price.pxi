@@ -11,9 +11,10 @@ cdef Status engine_price(Engine* engine, const Vector* y, Vector* result) noexce
         return BAD_SIZE
     if y == result:
         return BAD_ARGUMENT
-    if prepare_row_product(constraints):
+    cdef int64_t entries = row_product(constraints, y, result)
+    if entries < 0:
         return NO_MEMORY
-    cdef int64_t entries = row_product(constraints, y, result) + y.count
+    entries += y.count
     for k in range(y.count):
         vector_push(result, constraints.columns + y.indices[k], vector_values(y)[y.indices[k]])
     engine.solver.touched += entries

@@ -3,8 +3,9 @@
 #     x = z - w (v . z) / (1 + v . w),        with z = B^-1 b and w = B^-1 u.
 #
 # Eight terms share each pass over the factors. The formula is not backward stable, so every x is checked against
-# the guarantee for B + u v^T. A term that fails the check, or whose denominator is small, gets the answer that
-# `rank_one_update` and `solve` would give on a copy. Builds on many_solves.pxi and singularity.pxi.
+# the guarantee for B + u v^T. The denominator is the Schur complement of singularity.pxi, and gets the screen and
+# the test of an update. A term that fails either gets the answer that `rank_one_update` and `solve` would give on a
+# copy. Builds on many_solves.pxi and singularity.pxi.
 #
 # J. Sherman and W. J. Morrison, "Adjustment of an inverse matrix corresponding to a change in one element of a given
 # matrix", Annals of Mathematical Statistics 21 (1950), 124-127.
@@ -17,96 +18,139 @@ cdef struct Terms:
     double* x
     char* singular
 
+# Eight terms, or fewer at the end.
+cdef struct TermBlock:
+    int32_t first
+    int32_t count
+    double multiples[OCTET]  # of w, in x
+    double denominators[OCTET]
+    double solution_sizes[OCTET]  # the sums of |w_j| times the magnitude of column j
+    bint solved[OCTET]  # x is within the guarantee
+
 
 cdef inline Modification term_of(const Terms* terms, int32_t k) noexcept nogil:
     return Modification(RANK_ONE, 0, 0, matrix_column(&terms.left, k), matrix_column(&terms.right, k))
 
 
 cdef Status solve_on_a_copy(Engine* engine, Terms* terms, int32_t k) noexcept nogil:
-    cdef Modification change = term_of(terms, k)
-    cdef Py_ssize_t i, order = order_of(engine)
+    cdef Py_ssize_t order = order_of(engine)
     cdef Engine* duplicate = NULL
-    engine.change_tested = False
-    cdef Status status = test_change(engine, &change) or engine_copy(engine, &duplicate)
+    cdef Status status = engine_copy(engine, &duplicate)
     if not status:
         duplicate.has_constraints = False
         status = (
-            engine_modify(duplicate, change)
+            engine_modify(duplicate, term_of(terms, k))
             or engine_solve(duplicate, terms.b, terms.x + k * order, order, 1, False, 0)
         )
         engine.solver.work += engine.counters.fresh_work
     engine_free(duplicate)
-    if status != SINGULAR:
-        return status
-    terms.singular[k] = True
-    for i in range(order):
-        terms.x[k * order + i] = NAN
-    return OK
+    return status
 
 
-cdef void solve_for_left_vectors(Engine* engine, const Terms* terms, int32_t first, int32_t count) noexcept nogil:
+cdef void solve_lanes_by_step(Engine* engine, int32_t count) noexcept nogil:
+    """Solve in place for the first `count` vectors of the block by step, under any update method."""
+    cdef double* values = <double*>block_part(engine, BLOCK_BY_STEP)
+    cdef Py_ssize_t side, step
+    if solves_in_blocks(engine):
+        solve_block_by_step(engine, False)
+        return
+    for side in range(count):
+        for step in range(engine.factors.size):
+            if values[step * OCTET + side] != 0:
+                work_put(&engine.work, <int32_t>step, values[step * OCTET + side])
+        run_phases(engine, False, PREDICTED)
+        for step in range(engine.factors.size):
+            values[step * OCTET + side] = engine.work.values[step]
+        work_clear(&engine.work, 1)
+
+
+cdef const Octet* inverse_probes(Engine* engine) noexcept nogil:
+    """Return B^-1 times eight random vectors, by step and scaled, or NULL without memory. It uses the block by step."""
+    cdef Refinement* space = &engine.refinement
+    cdef Octet* values = block_part(engine, BLOCK_BY_STEP)
+    cdef size_t size = engine.factors.size * sizeof(Octet)
+    cdef uint64_t state = 1
+    cdef int32_t row, k
+    if space.probed == state_version(engine):
+        return space.probes
+    if reserve_ahead(&space.probes, size):
+        return NULL
+    memset(values, 0, size)
+    for row in range(order_of(engine)):
+        for k in range(OCTET // 2):
+            (<Pair*>&values[engine.factors.step_of_row[row]])[k] = random_pair(&state)
+    solve_lanes_by_step(engine, OCTET)
+    memcpy(space.probes, values, size)
+    space.probed = state_version(engine)
+    return space.probes
+
+
+cdef Octet dot_by_step(const Factors* factors, Entries v, const Octet* x, Octet* sizes) noexcept nogil:
+    """v . x, for eight vectors x by step and scaled. `sizes` receives |v| . |x|."""
+    cdef Octet term, total = octet_of(0)
+    cdef int32_t at, step
+    sizes[0] = total
+    for at in range(v.count):
+        step = factors.step_of_position[v.index[at]]
+        term = octet_scale(x[step], v.value[at] * (factors.column_scale[step] if factors.scaled else 1))
+        total, sizes[0] = octet_add(total, term), octet_add(sizes[0], octet_abs(term))
+    return total
+
+
+cdef void solve_for_left_vectors(Engine* engine, const Terms* terms, const TermBlock* block) noexcept nogil:
     """Leave the vectors w by step, and still scaled."""
     cdef const Factors* factors = &engine.factors
     cdef double* values = <double*>block_part(engine, BLOCK_BY_STEP)
     cdef int32_t side, k, step
     cdef Entries u
     memset(values, 0, factors.size * sizeof(Octet))
-    for side in range(count):
-        u = matrix_column(&terms.left, first + side)
-        if not solves_in_blocks(engine):
-            scatter_by_row(engine, u, False, 1, 0)
-            run_phases(engine, False, PREDICTED)
-            for step in range(factors.size):
-                values[<size_t>step * OCTET + side] = engine.work.values[step]
-            work_clear(&engine.work, 1)
-            continue
+    for side in range(block.count):
+        u = matrix_column(&terms.left, block.first + side)
         for k in range(u.count):
             step = factors.step_of_row[u.index[k]]
             values[<size_t>step * OCTET + side] = u.value[k] * (factors.row_scale[step] if factors.scaled else 1)
-    if solves_in_blocks(engine):
-        solve_block_by_step(engine, False)
+    solve_lanes_by_step(engine, block.count)
 
 
-cdef double multiple_of_w(const Engine* engine, const Terms* terms, int32_t k) noexcept nogil:
-    """Return (v . z) / (1 + v . w), or NaN if the denominator may be roundoff."""
-    cdef const Factors* factors = &engine.factors
-    cdef const double* w = <double*>block_part(engine, BLOCK_BY_STEP) + k % OCTET
-    cdef Entries v = matrix_column(&terms.right, k)
-    cdef double denominator = 1, size = 1, term
-    cdef int32_t at, step
-    for at in range(v.count):
-        step = factors.step_of_position[v.index[at]]
-        term = v.value[at] * w[<size_t>step * OCTET] * (factors.column_scale[step] if factors.scaled else 1)
-        denominator, size = denominator + term, size + fabs(term)
-    # A small pivot, or a cancellation in an entry of B, magnifies roundoff by its own ratio.
-    cdef double roundoff = PIVOT_ROUNDOFF * sqrt(order_of(engine)) * engine.pivot_ratio * engine.matrix.cancellation
-    if not fabs(denominator) > size * max(SMALL_SUM, roundoff, engine.options.tolerance * engine.pivot_ratio):
-        return NAN
-    return pair_first(dot_with_size(v, terms.base)) / denominator
+cdef void find_multiples(const Engine* engine, const Terms* terms, TermBlock* block) noexcept nogil:
+    """A denominator that has lost many digits to cancellation gets a multiple of NaN, which no check passes."""
+    cdef double[OCTET] products, sizes
+    cdef Octet size
+    cdef Entries v
+    cdef int32_t side
+    memset(block.multiples, 0, sizeof(block.multiples))
+    for side in range(block.count):
+        v = matrix_column(&terms.right, block.first + side)
+        octet_store(products, 1, dot_by_step(&engine.factors, v, block_part(engine, BLOCK_BY_STEP), &size))
+        octet_store(sizes, 1, size)
+        block.denominators[side], block.multiples[side] = 1 + products[side], NAN
+        if fabs(block.denominators[side]) > max(SMALL_SUM, engine.options.tolerance) * (1 + sizes[side]):
+            block.multiples[side] = pair_first(dot_with_size(v, terms.base)) / block.denominators[side]
 
 
-cdef inline void combine_block(Engine* engine, const Terms* terms, const double* multiples, double* x) noexcept nogil:
+cdef inline void combine_block(Engine* engine, const Terms* terms, TermBlock* block, double* x) noexcept nogil:
     """Form the eight solutions. `x` receives them, unless it is NULL."""
     cdef const Factors* factors = &engine.factors
     cdef const Octet* w = block_part(engine, BLOCK_BY_STEP)
     cdef Octet* block_x = block_part(engine, BLOCK_X)
-    cdef Octet eight, factor = octet_load(multiples, 1)
+    cdef Octet eight, factor = octet_load(block.multiples, 1), sizes = octet_of(0)
     cdef Py_ssize_t i, step, order = order_of(engine)
     for i in range(order):
         step = factors.step_of_position[i]
+        sizes = octet_add(sizes, octet_scale(octet_abs(w[step]), factors.magnitude[step]))
         eight = octet_scale(w[step], factors.column_scale[step]) if factors.scaled else w[step]
         eight = block_x[i] = octet_subtract(octet_of(terms.base[i]), octet_multiply(eight, factor))
         if x:
             octet_store(x + i, order, eight)
+    octet_store(block.solution_sizes, 1, sizes)
 
 
-cdef Avx2 combine_block_avx2(Engine* engine, const Terms* terms, const double* multiples, double* x) noexcept nogil:
-    combine_block(engine, terms, multiples, x)
+cdef Avx2 combine_block_avx2(Engine* engine, const Terms* terms, TermBlock* block, double* x) noexcept nogil:
+    combine_block(engine, terms, block, x)
 
 
-cdef bint changed_rows_pass(Engine* engine, const Terms* terms, int32_t k) noexcept nogil:
+cdef bint changed_rows_pass(Engine* engine, const RowCopy* rows, const Terms* terms, int32_t k) noexcept nogil:
     """Check the rows in which u is nonzero, with their entries summed. The block's b becomes b - u (v . x)."""
-    cdef const RowCopy* rows = &engine.matrix.by_rows
     cdef const double* x = terms.x + <size_t>k * order_of(engine)
     cdef Entries u = matrix_column(&terms.left, k), v = matrix_column(&terms.right, k)
     cdef Pair product = dot_with_size(v, x)
@@ -122,7 +166,7 @@ cdef bint changed_rows_pass(Engine* engine, const Terms* terms, int32_t k) noexc
         (<double*>(block_part(engine, BLOCK_B) + i))[k % OCTET] = residual
         size = fabs(terms.b[i]) + fabs(u.value[n]) * pair_second(product)
         added = size
-        for at in range(rows.start[i], rows.start[i + 1]):
+        for at in range(rows.start[id_of(&engine.matrix, i)], rows.start[id_of(&engine.matrix, i) + 1]):
             j = rows.column[at]
             residual -= rows.value[at] * x[j]
             size += (fabs(rows.value[at] + u.value[n] * dense_v[j]) - fabs(u.value[n] * dense_v[j])) * fabs(x[j])
@@ -141,49 +185,122 @@ cdef void set_block_b(Engine* engine, const double* b, const int32_t* rows, int3
         block_b[i] = octet_of(b[i])
 
 
-cdef Status solve_term_block(Engine* engine, Terms* terms, int32_t first, int32_t count) noexcept nogil:
+cdef Status check_by_slices(Engine* engine, const Terms* terms, TermBlock* block) noexcept nogil:
     """The block's b holds b, before and after."""
-    cdef Py_ssize_t i, side, order = order_of(engine)
-    cdef double[OCTET] multiples, excess
-    cdef bint[OCTET] passed
+    cdef const Slices* slices = slices_of_matrix(engine, False, True)
+    cdef const RowCopy* rows = row_copy(&engine.matrix, True)
+    cdef double[OCTET] excess
+    cdef int32_t side
     cdef Entries u
-    cdef Status status = OK
-    solve_for_left_vectors(engine, terms, first, count)
-    for side in range(OCTET):
-        multiples[side] = multiple_of_w(engine, terms, first + side) if side < count else 0
-    if count == OCTET and has_avx2():
-        combine_block_avx2(engine, terms, multiples, terms.x + first * order)
-    else:
-        combine_block(engine, terms, multiples, terms.x + first * order if count == OCTET else NULL)
-    for side in range(count):
-        for i in range(order if count < OCTET else 0):
-            terms.x[(first + side) * order + i] = (<double*>(block_part(engine, BLOCK_X) + i))[side]
-        passed[side] = changed_rows_pass(engine, terms, first + side)
-    sliced_residuals(
-        &engine.refinement.sliced[0], block_part(engine, BLOCK_X), block_part(engine, BLOCK_B), GUARANTEED / 2, excess
-    )
-    for side in range(count):
-        u = matrix_column(&terms.left, first + side)
+    if not slices or not rows:
+        return NO_MEMORY
+    for side in range(block.count):
+        block.solved[side] = changed_rows_pass(engine, rows, terms, block.first + side)
+    sliced_residuals(slices, block_part(engine, BLOCK_X), block_part(engine, BLOCK_B), GUARANTEED / 2, excess)
+    for side in range(block.count):
+        u = matrix_column(&terms.left, block.first + side)
         set_block_b(engine, terms.b, u.index, u.count)
-        if not (status or (passed[side] and excess[side] <= DBL_MIN and multiples[side] == multiples[side])):
-            status = solve_on_a_copy(engine, terms, first + side)
+        block.solved[side] &= excess[side] <= DBL_MIN
+    return OK
+
+
+cdef bint passes_with_stored_terms(Engine* engine, const Terms* terms, int32_t k) noexcept nogil:
+    """The check for a B whose entries are not at hand. |B + u v^T| |x| is at least | |B| |x| - |u| |v|^T |x| |."""
+    cdef double* x = terms.x + <size_t>k * order_of(engine)
+    cdef double* residual = buffer(engine, RESIDUAL)
+    cdef double* sizes = buffer(engine, SIZES)
+    cdef Entries u = matrix_column(&terms.left, k)
+    cdef Pair product = dot_with_size(matrix_column(&terms.right, k), x)
+    cdef bint passed = True
+    cdef double added
+    cdef int32_t n, i
+    backward_error(engine, System(terms.b, x, False, 0, True), sizes)
+    for n in range(u.count):
+        i, added = u.index[n], fabs(u.value[n]) * pair_second(product)
+        residual[i] = fabs(residual[i] - u.value[n] * pair_first(product)) + 4 * DBL_EPSILON * added
+        sizes[i] = fabs(terms.b[i]) + fabs(sizes[i] - fabs(terms.b[i]) - added)
+    for i in range(order_of(engine)):
+        passed &= fabs(residual[i]) <= GUARANTEED / 2 * sizes[i] < INFINITY
+    return passed
+
+
+cdef double inverse_row_size(const Engine* engine, const Octet* probes, Entries v) noexcept nogil:
+    """Estimate the 2-norm of B^-T v by the mean of its products with the random vectors."""
+    cdef double[OCTET] products
+    cdef double total = 0
+    cdef Octet sizes
+    cdef int side
+    octet_store(products, 1, dot_by_step(&engine.factors, v, probes, &sizes))
+    for side in range(OCTET):
+        total += fabs(products[side])
+    return total / <double>OCTET
+
+
+cdef Status settle_term(
+    Engine* engine, Terms* terms, const Octet* probes, const TermBlock* block, int32_t side
+) noexcept nogil:
+    """Keep the solution of the formula, replace it, or flag the term as singular."""
+    cdef int32_t k = block.first + side
+    cdef Py_ssize_t i, order = order_of(engine)
+    cdef Modification change = term_of(terms, k)
+    cdef double y_size = inverse_row_size(engine, probes, change.row)
+    cdef Status status = OK
+    if not block.solved[side] or is_suspicious_change(
+        engine, block.denominators[side], y_size, block.solution_sizes[side]
+    ):
+        status = test_change(engine, &change)
+    if status == NEEDS_FACTORIZATION or not (status or block.solved[side]):
+        status = solve_on_a_copy(engine, terms, k)
+    if status != SINGULAR:
+        return status
+    terms.singular[k] = True
+    for i in range(order):
+        terms.x[k * order + i] = NAN
+    return OK
+
+
+cdef Status solve_term_block(Engine* engine, Terms* terms, const Octet* probes, TermBlock* block) noexcept nogil:
+    cdef Py_ssize_t i, order = order_of(engine)
+    cdef double* x = terms.x + block.first * order
+    cdef Status status = OK
+    cdef int32_t side
+    solve_for_left_vectors(engine, terms, block)
+    find_multiples(engine, terms, block)
+    if block.count == OCTET and has_avx2():
+        combine_block_avx2(engine, terms, block, x)
+    else:
+        combine_block(engine, terms, block, x if block.count == OCTET else NULL)
+    for side in range(block.count if block.count < OCTET else 0):
+        for i in range(order):
+            x[side * order + i] = (<double*>(block_part(engine, BLOCK_X) + i))[side]
+    if has_stored_terms(&engine.matrix):
+        for side in range(block.count):
+            block.solved[side] = passes_with_stored_terms(engine, terms, block.first + side)
+    else:
+        status = check_by_slices(engine, terms, block)
+    for side in range(block.count):
+        status = status or settle_term(engine, terms, probes, block, side)
     return status
 
 
 cdef Status solve_terms(Engine* engine, Terms* terms) noexcept nogil:
-    cdef int64_t last_poll = engine.solver.work, attempts = -1
-    cdef int32_t first = 0, count
-    cdef Status status = matrix_consolidate(&engine.matrix, engine.poll) if engine.matrix.uses_row_ids else OK
-    while first < terms.left.columns and not status:
-        if attempts != engine.counters.attempts:  # at first, and after a checked solve has refactorized
-            attempts, status = engine.counters.attempts, prepare_block(engine, False)
-            if status:
-                break
-            set_block_b(engine, terms.b, NULL, order_of(engine))
-        count = min(terms.left.columns - first, <int32_t>OCTET)
-        status, first = solve_term_block(engine, terms, first, count), first + count
+    """Nothing here changes B or its factors."""
+    cdef int64_t last_poll = engine.solver.work
+    cdef Status status = OK
+    cdef TermBlock block
+    if reserve_block(engine):
+        return NO_MEMORY
+    cdef const Octet* probes = inverse_probes(engine)
+    if not probes:
+        return NO_MEMORY
+    set_block_b(engine, terms.b, NULL, order_of(engine))
+    block.first = 0
+    while block.first < terms.left.columns and not status:
+        block.count = min(terms.left.columns - block.first, <int32_t>OCTET)
+        status = solve_term_block(engine, terms, probes, &block)
         if not status and is_interrupted(engine, &last_poll):
             status = INTERRUPTED
+        block.first += block.count
     return status
 
 

@@ -37,7 +37,7 @@ cdef Cause advised_cause(const Engine* engine) noexcept nogil:
         engine.counters.fresh_work + engine.solver.slicing_work + TERM_ENTRY_WORK * engine.matrix.term_entries
     )
     cdef int64_t added = factors.appended_entries[0] + factors.appended_entries[1] + engine.update_state.entries
-    if (engine.updates or factors.size > factors.order) and (
+    if engine.updates and (
         engine.solver.overhead > PAYBACK * price
         or added > MOST_FILL_MULTIPLE * engine.counters.fresh_entries + engine.matrix.term_entries + FREE_UPDATE_ENTRIES
         or factors.size - factors.order > factors.order // APPENDED_STEPS_DIVISOR + FREE_APPENDED_STEPS

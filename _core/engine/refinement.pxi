@@ -50,6 +50,7 @@ cdef struct System:
     double* x
     bint transposed
     int refine  # steps that the caller has asked for
+    bint keeps_factors  # return NEEDS_REMEDY rather than refactorize
 
 
 cdef inline double* buffer(const Engine* engine, int part) noexcept nogil:
@@ -81,13 +82,15 @@ cdef inline double backward_error(Engine* engine, System s, double* sizes) noexc
     )
 
 
+cdef inline const Slices* slices_of_matrix(Engine* engine, bint transposed, bint needed) noexcept nogil:
+    return sliced_matrix(&engine.refinement.sliced[transposed], &engine.matrix, transposed, needed)
+
+
 cdef inline bint passes_at_once(Engine* engine, System s) noexcept nogil:
     """A quicker test for a matrix that is solved with often. Its margin keeps the outcome that of the full one."""
-    cdef Slices* slices = &engine.refinement.sliced[s.transposed]
-    if not (slices.ready or engine.matrix.uses_row_ids) and slices_would_pay(slices):
-        slice_matrix(slices, &engine.matrix, s.transposed)  # without memory for them, the full test serves
+    cdef const Slices* slices = slices_of_matrix(engine, s.transposed, False)
     engine.solver.work += engine.counters.input_entries
-    return slices.ready and meets_bound(slices, s.x, s.b, REFINE_ABOVE / 2)
+    return slices and meets_bound(slices, s.x, s.b, REFINE_ABOVE / 2)
 
 
 cdef inline bint wants_refinement(double error, double previous, int step, int refine) noexcept nogil:
@@ -147,7 +150,7 @@ cdef void find_floors(Engine* engine, System s) noexcept nogil:
     for j in range(order_of(engine)):
         bounds[j] = ROUNDOFF_FLOOR * min(largest, largest_scaled * unit_of(&engine.factors, j, s.transposed))
         bounds[j], zeros[j] = max(bounds[j], DBL_MIN), 0  # x cannot be known any better where it underflows
-    backward_error(engine, System(zeros, bounds, s.transposed, 0), buffer(engine, FLOORS))
+    backward_error(engine, System(zeros, bounds, s.transposed, 0, False), buffer(engine, FLOORS))
 
 
 cdef bint is_within_floors(Engine* engine, System s, bint only_where_b_is_zero) noexcept nogil:
@@ -176,7 +179,7 @@ cdef Status apply_remedy(Engine* engine, System s, int remedy) noexcept nogil:
     cdef double largest = 0
     cdef int32_t i
     if remedy == FRESH_FACTORS:
-        return factorize_matrix(engine, &engine.matrix, ACCURACY, 0)
+        return factorize_matrix(engine, NULL, ACCURACY)
     if not largest_of(weights, order_of(engine)) <= DBL_MAX:  # poor factors can overflow where x does not
         return factorize_for_weights(engine, NULL, remedy)
     for i in range(order_of(engine)):
@@ -196,7 +199,7 @@ cdef Status make_accurate(Engine* engine, System s) noexcept nogil:
     cdef Status status
     if not s.refine and passes_at_once(engine, s):
         return OK
-    while True:
+    while True:  # each turn takes the next remedy
         error = refine_solution(engine, s)
         if error <= GUARANTEED / 2:
             return OK
@@ -205,10 +208,11 @@ cdef Status make_accurate(Engine* engine, System s) noexcept nogil:
         if error == INFINITY and remedy > WEIGHTED_ROWS:
             return OVERFLOWED
         last = remedy == REMEDIES
-        if is_within_floors(engine, s, not (last or engine.refinement.exhausted)):
-            engine.refinement.exhausted |= last
+        if is_within_floors(engine, s, not (last or engine.refinement.exhausted == state_version(engine))):
+            if last:
+                engine.refinement.exhausted = state_version(engine)
             return OK
-        status = INACCURATE if last else apply_remedy(engine, s, remedy)
+        status = NEEDS_REMEDY if s.keeps_factors else INACCURATE if last else apply_remedy(engine, s, remedy)
         if status and status != SINGULAR:  # after SINGULAR, the factors are still the old ones
             return status
         remedy += 1

@@ -14,9 +14,14 @@
 #
 #     |corner| + |r|^T |x| + |y|^T |a| + |y|^T (|B| + W) |x|,
 #
-# where W is the roundoff that earlier sums have left in B. An s below that is zero. The test is the same in any
-# units, and it is the one that a factorization applies to its small pivots; see factor/pivot_error_bound.pxi.
-# Builds on sparse_refinement.pxi for x and y.
+# where W is the roundoff that earlier sums have left in B. An s below that is zero. As s is the last pivot of the
+# bordered matrix, this is the test that a factorization applies to its pivots (factor/roundoff_pivots.pxi). Here too a
+# screen by the norms of x and y comes first. Builds on sparse_refinement.pxi for x and y.
+
+# The screen. Its margin over eps is wider than a factorization's, as updates add errors of their own to the factors.
+cdef double SUSPICIOUS_CHANGE = 1e-12
+# The factors give s to first order. If that is this close to the value above, s is sound and they can be updated.
+cdef double AGREEMENT = 1e-3
 
 cdef enum:  # indices of `null_vectors`: x and y
     RIGHT = 0
@@ -26,6 +31,16 @@ cdef struct Border:
     Entries column
     Entries row
     double corner
+
+cdef struct SchurComplement:
+    double value
+    double first_order  # corner - r^T x
+    double size  # the sum that bounds its roundoff
+
+
+cdef inline bint is_suspicious_change(const Engine* engine, double pivot, double y_size, double x_size) noexcept nogil:
+    """`x_size` is the sum of |x_j| times the magnitude of column j. NaN is suspicious."""
+    return not fabs(pivot) > SUSPICIOUS_CHANGE * y_size * x_size * engine.matrix.cancellation
 
 
 cdef Border border_of(const Modification* change, int32_t order, const double* one) noexcept nogil:
@@ -54,21 +69,48 @@ cdef Pair dot_with_size(Entries line, const double* dense) noexcept nogil:
 
 cdef Status solve_for_border(Engine* engine, Entries line, int side) noexcept nogil:
     cdef Vector* vector = &engine.null_vectors[side]
+    cdef Status status = vector_resize(vector, order_of(engine)) or vector_set(vector, line)
+    if not status:
+        solve_sparse_unchecked(engine, vector, side == LEFT)
+    return status
+
+
+cdef Status check_null_vectors(Engine* engine, Border border, bint keeps_factors) noexcept nogil:
     return (
-        vector_resize(vector, order_of(engine))
-        or vector_set(vector, line)
-        or engine_solve_sparse(engine, vector, side == LEFT, 1)
+        check_sparse_solution(engine, border.column, &engine.null_vectors[RIGHT], False, 1, keeps_factors)
+        or check_sparse_solution(engine, border.row, &engine.null_vectors[LEFT], True, 1, keeps_factors)
     )
 
 
-cdef bint complement_vanishes(Engine* engine, Border border) noexcept nogil:
+cdef Status check_null_vectors_on_a_copy(Engine* engine, Border border) noexcept nogil:
+    """The copy may refactorize. The engine may not, as a refused change must leave no trace."""
+    cdef Engine* duplicate = NULL
+    cdef Status status = engine_copy(engine, &duplicate)
+    cdef int side
+    if status:
+        return status
+    status = check_null_vectors(duplicate, border, False)
+    for side in range(2):
+        engine.null_vectors[side], duplicate.null_vectors[side] = duplicate.null_vectors[side], engine.null_vectors[side]
+    engine_free(duplicate)
+    return status
+
+
+cdef SchurComplement schur_complement_of(Engine* engine, Border border) noexcept nogil:
     cdef const Vector* x = &engine.null_vectors[RIGHT]
     cdef const double* y = vector_values(&engine.null_vectors[LEFT])
-    cdef Pair outer = pair_add(dot_with_size(border.row, vector_values(x)), dot_with_size(border.column, y))
+    cdef Pair right = dot_with_size(border.row, vector_values(x)), left = dot_with_size(border.column, y)
     cdef Pair inner = bilinear_form(&engine.matrix, y, x, buffer(engine, SCRATCH))
-    cdef double complement = border.corner - pair_first(outer) + pair_first(inner)
-    cdef double size = fabs(border.corner) + pair_second(outer) + pair_second(inner)
-    return fabs(complement) <= roundoff_level(engine.options.tolerance) * size < INFINITY
+    cdef double first_order = border.corner - pair_first(right)
+    return SchurComplement(
+        first_order - pair_first(left) + pair_first(inner),
+        first_order,
+        fabs(border.corner) + pair_second(right) + pair_second(left) + pair_second(inner),
+    )
+
+
+cdef inline bint is_roundoff(const Engine* engine, SchurComplement s) noexcept nogil:
+    return fabs(s.value) <= roundoff_level(engine.options.tolerance) * s.size < INFINITY
 
 
 cdef int32_t largest_component(const Engine* engine, int side, int32_t left_out) noexcept nogil:
@@ -100,25 +142,46 @@ cdef Status refuse_change(Engine* engine, const Modification* change) noexcept n
     return SINGULAR
 
 
+cdef inline bint involves_sums(const Engine* engine, const Modification* change) noexcept nogil:
+    """Whether the new matrix has entries that come from sums. A factorization would take their roundoff for data."""
+    return change.kind == RANK_ONE or has_roundoff(&engine.matrix)
+
+
 cdef Status test_change(Engine* engine, const Modification* change) noexcept nogil:
-    """Return SINGULAR for a singular change. The solves may refactorize the current matrix."""
+    """Return SINGULAR, or OK if the factors can be updated, or else NEEDS_FACTORIZATION, which then has the last word.
+
+    Neither B nor its factors change.
+    """
     cdef double one = 1
     cdef Border border = border_of(change, order_of(engine), &one)
-    if engine.change_tested or not engine.options.tolerance:
+    if not engine.options.tolerance:
         return OK
     if engine.on_fast_path:
         return NEEDS_SLOW_PATH
-    engine.change_tested = True
+    engine.counters.tested_changes += 1
     cdef Status status = (
         solve_for_border(engine, border.column, RIGHT)
         or solve_for_border(engine, border.row, LEFT)
         or reserve_buffers(engine)
     )
     if status:
-        return OK if status == OVERFLOWED or status == INACCURATE else status  # a factorization has to decide
-    return refuse_change(engine, change) if complement_vanishes(engine, border) else OK
+        return status
+    cdef SchurComplement s = schur_complement_of(engine, border)
+    if fabs(s.value - s.first_order) < AGREEMENT * fabs(s.value) and not is_roundoff(engine, s):
+        return OK
+    status = check_null_vectors(engine, border, True)
+    if status == NEEDS_REMEDY and involves_sums(engine, change):
+        status = check_null_vectors_on_a_copy(engine, border)
+    if status == NO_MEMORY or status == INTERRUPTED:
+        return status
+    if not status and is_roundoff(engine, schur_complement_of(engine, border)):
+        return refuse_change(engine, change)
+    return NEEDS_FACTORIZATION
 
 
-cdef inline Status test_before_factorizing(Engine* engine, const Modification* change) noexcept nogil:
-    """Test the change if B has entries that came from sums, as a factorization would take their roundoff for data."""
-    return test_change(engine, change) if change.kind == RANK_ONE or has_roundoff(&engine.matrix) else OK
+cdef Status change_by_factorizing(Engine* engine, const Modification* change, Cause due) noexcept nogil:
+    cdef Status status = test_change(engine, change) if involves_sums(engine, change) else OK
+    if not status or status == NEEDS_FACTORIZATION:
+        status = factorize_matrix(engine, change, cause_to_record(due))
+    engine.counters.total_updates += status == OK
+    return status

@@ -11,11 +11,22 @@
 
 # A result that is fuller than this is permuted as a whole. For a sparser one it is cheaper to list the nonzeros first.
 cdef double PERMUTED_FRACTION = 0.25
+# A value below this fraction of a solve's smallest input is taken for the roundoff of a cancellation, and dropped.
+cdef double DROP_TOLERANCE = 1e-14
+# If the entries of B span more than this, a true value can be as small as that roundoff.
+cdef double WIDEST_FOR_DROPPING = 2.0 ** 30
+
+
+cdef inline bint checks_ftran(const Engine* engine) noexcept nogil:
+    """Whether the units are too mixed for a drop tolerance, so that ftran and btran are checked solves too."""
+    return (
+        engine.factors.row_units > SAME_UNITS or engine.matrix.largest > WIDEST_FOR_DROPPING * engine.matrix.smallest
+    ) and engine.options.scaling != NO_SCALING
 
 
 cdef inline double drop_tolerance_for(const Engine* engine, Range sizes) noexcept nogil:
     """The size below which a solve drops values. It is relative to the smallest input, so no input is dropped."""
-    return engine.drop_tolerance * sizes.smallest if sizes.smallest <= sizes.largest else 0
+    return DROP_TOLERANCE * sizes.smallest if sizes.smallest <= sizes.largest and not checks_ftran(engine) else 0
 
 
 cdef inline Range scatter_by_row(Engine* engine, Entries entries, bint by_index, int nrhs, int side) noexcept nogil:

@@ -8,7 +8,7 @@ cdef enum:
 
 
 cdef inline bint has_sparse_residual(const Engine* engine, const Vector* x) noexcept nogil:
-    return <int64_t>x.count * SPARSE_RESIDUAL_RATIO < x.size and not engine.matrix.area.sizes[TERMS]
+    return <int64_t>x.count * SPARSE_RESIDUAL_RATIO < x.size and not has_stored_terms(&engine.matrix)
 
 
 cdef void add_correction(Vector* x, const Vector* correction, bint keep_zeros) noexcept nogil:
@@ -30,7 +30,7 @@ cdef double refine_sparse_solution(Engine* engine, Entries b, Vector* x, bint tr
     cdef Refinement* space = &engine.refinement
     cdef double error, negligible, previous = INFINITY
     cdef int step = 0
-    while has_sparse_residual(engine, x):
+    while has_sparse_residual(engine, x):  # `wants_refinement` limits the steps
         negligible = 0 if step < refine else SETTLED_ROW
         error = sparse_residual(&engine.matrix, transposed, x, b, negligible, &space.correction, &space.sums)
         if not wants_refinement(error, previous, step, refine):
@@ -42,13 +42,15 @@ cdef double refine_sparse_solution(Engine* engine, Entries b, Vector* x, bint tr
     return INFINITY
 
 
-cdef Status check_sparse_solution(Engine* engine, Entries b, Vector* x, bint transposed, int refine) noexcept nogil:
+cdef Status check_sparse_solution(
+    Engine* engine, Entries b, Vector* x, bint transposed, int refine, bint keeps_factors
+) noexcept nogil:
     """Bring x within the guarantee. `b` has distinct indices. After a failure, x is arbitrary."""
     cdef Refinement* space = &engine.refinement
     cdef double* values = vector_values(x)
     cdef int32_t k
     if has_sparse_residual(engine, x):
-        if vector_resize(&space.correction, x.size) or prepare_sparse_residual(&engine.matrix, transposed, &space.sums):
+        if vector_resize(&space.correction, x.size):
             return NO_MEMORY
         if refine_sparse_solution(engine, b, x, transposed, refine) <= GUARANTEED / 2:
             return OK
@@ -58,7 +60,7 @@ cdef Status check_sparse_solution(Engine* engine, Entries b, Vector* x, bint tra
     memset(dense_b, 0, x.size * sizeof(double))
     for k in range(b.count):
         dense_b[b.index[k]] = b.value[k]
-    cdef Status status = make_accurate(engine, System(dense_b, values, transposed, refine))
+    cdef Status status = make_accurate(engine, System(dense_b, values, transposed, refine, keeps_factors))
     for k in range(x.size):
         values[k] += 0.0  # turns -0 into 0
     vector_list_nonzeros(x)
@@ -78,7 +80,7 @@ cdef Status engine_solve_sparse(Engine* engine, Vector* vector, bint transposed,
     for k in range(vector.count):
         packed_push(b, vector.indices[k], vector_values(vector)[vector.indices[k]])
     solve_sparse_unchecked(engine, vector, transposed)
-    status = check_sparse_solution(engine, packed_entries(b), vector, transposed, refine)
+    status = check_sparse_solution(engine, packed_entries(b), vector, transposed, refine, False)
     if status:
         vector_clear(vector)
         for k in range(b.count):

@@ -3,6 +3,18 @@
 # Between calls, the factors with their updates represent `matrix`, and the work vector is zero. If a basis was given,
 # column p of B is the column of [A | I] that `basis[p]` names. The spike of the latest entering column waits in
 # SolveCache until an update hands it to the method. The calls are listed in interface.pxd.
+#
+# The truth is B, A, the basis and the factors. A change prepares, tests and then commits, and only the commit, which
+# cannot fail, writes B or A. All the rest is workspace, or is derived and has a Version (storage/typedefs.pxd):
+#
+#     derived                          from                  reached through
+#     B or A by rows                   that matrix           row_copy
+#     the slices of B                  B                     sliced_matrix
+#     the slices of L and U            the factors           solve_for_dense_result
+#     exact bounds on the magnitudes   B                     matrix_measure
+#     the positions of A's columns     the basis, so B       column_positions
+#     the cached row and spike         B and the factors     solve_cache
+#     the random probes of B^-1        B and the factors     inverse_probes
 
 # The C interface publishes these numbers.
 cdef enum MethodName:
@@ -24,7 +36,7 @@ cdef enum Cause:
 cdef enum:
     BY_VALUE = -1
     FIRST_SLACK = -2
-    NOTHING = -1
+    NOTHING = -1  # as a code, it is BY_VALUE
 
 cdef struct Options:
     MethodName method
@@ -38,29 +50,30 @@ cdef struct Options:
     bint auto_refactorize
     double tolerance  # a pivot below this fraction of its column is zero
 
-# What the last btran_unit and ftran_column leave for an update. Any change of the factors clears it.
+# What the last btran_unit and ftran_column leave for an update. Sizes are by step, and so in scaled units.
 cdef struct SolveCache:
+    Version version
     int32_t position  # whose unit vector `row` stems from, or NOTHING
-    int32_t column  # of [A | I], whose `spike` and `solution` these are, or NOTHING
+    int32_t column  # the code in the basis of the column whose `spike` and `solution` these are, or NOTHING
     Packed row
     Packed spike
     Packed solution
     double magnitude  # of the entering column's largest entry
-    double solution_size  # the sum of |B| |solution|, by column maxima; 0 if it cannot be large
-    double border_size  # the largest entry in the row of L that a modification has just added, or 1
-    bint has_pivot
-    double pivot  # as a whole solve gave it; the update compares it with row . spike
+    double solution_size  # the sum of |B| |solution|, by column maxima
+    double inverse_row_size  # the largest entry in the position's row of B^-1
+    double pivot  # as the later of the two whole solves gave it; the update compares it with row . spike
 
 cdef struct Counters:
     int64_t factorizations[<int>CAUSES]
-    int64_t attempts  # at a factorization, the failed ones included
     int64_t total_updates
     int64_t solves
     int64_t refinements
+    int64_t tested_changes
+    int64_t stored_terms
     int64_t input_entries  # this and the rest: of the last factorization
     int64_t fresh_entries
     int64_t reused_pivots
-    bint by_minimum_degree
+    StaticKind static_kind
     int64_t factorization_work
     int64_t fresh_work  # of the last factorization that chose its pivots
     double growth
@@ -80,7 +93,9 @@ cdef struct Refinement:
     Sum sums
     Slices sliced[2]  # B and its transpose
     Octet* blocks  # for eight right-hand sides at once
-    bint exhausted  # every remedy has been tried on this matrix, and some row's own bound was still missed
+    Version exhausted  # the state in which every remedy had been tried, and some row's own bound was still missed
+    Octet* probes  # by step: B^-1 times eight random vectors
+    Version probed
 
 # The rows and columns that a refused matrix left without a pivot.
 cdef struct Deficiency:
@@ -88,6 +103,15 @@ cdef struct Deficiency:
     int32_t count
     int32_t* rows
     int32_t* columns
+    bint passes_without_tolerance  # every pivot is nonzero, so it would be accepted with a tolerance of 0
+
+# Where the columns of A stand in the basis. A column that stands there twice makes B singular, but roundoff can hide
+# that if the tolerance is 0.
+cdef struct ColumnPositions:
+    Version version
+    int32_t columns  # of A that `first` has room for
+    int32_t* first  # by column: a position, which counts only if the basis has the column there
+    int32_t* next  # by position: another one with the same column, or NOTHING
 
 # When new values may be factorized with the old pivots.
 cdef struct PivotReuse:
@@ -102,7 +126,7 @@ cdef struct Engine:
     Matrix constraints  # A, if `has_constraints`
     bint has_constraints
     int32_t* basis
-    int32_t* position_of_column  # right for the basic columns of A; any number >= 0 for the others
+    ColumnPositions positions
     Repair* repairs
     int32_t repair_count
     Factors factors
@@ -118,17 +142,13 @@ cdef struct Engine:
     Vector scratch
     Packed given[2]  # a column and a row of the caller's, without zeros or repeated indices
     Refinement refinement
-    bint rows_rescaled  # automatic scaling has found rows in very different units
-    bint checks_ftran  # the units are too mixed for a drop tolerance, so ftran and btran are checked solves too
-    double drop_tolerance
+    Packed old_magnitudes  # by step, of the columns that rows added to the factors have made larger
+    Line* preview_lines
     Vector null_vectors[2]  # right and left, of a change that is being tested
-    bint change_tested  # the current change has passed that test
-    double pivot_ratio  # the largest ratio of a column to its pivot, in the factorization or an update since
     PivotReuse reuse
     int32_t steps  # that factors, work vector and cache all have capacity for
     int64_t updates  # since the last factorization
     Deficiency deficiency  # after SINGULAR
-    bint zero_tolerance  # accept every nonzero pivot, for a matrix that was accepted before
     bint on_fast_path  # return NEEDS_SLOW_PATH rather than factorize
     Poll poll
     Counters counters
@@ -145,9 +165,16 @@ cdef inline int32_t order_of(const Engine* engine) noexcept nogil:
     return engine.matrix.rows
 
 
-cdef inline void clear_cache(Engine* engine) noexcept nogil:
-    engine.cache.position = engine.cache.column = NOTHING
-    engine.cache.has_pivot = False
+cdef inline Version state_version(const Engine* engine) noexcept nogil:
+    """It grows with every change of B and with every factorization."""
+    return engine.matrix.version + engine.factors.version
+
+
+cdef inline SolveCache* solve_cache(Engine* engine) noexcept nogil:
+    cdef SolveCache* cache = &engine.cache
+    if cache.version != state_version(engine):
+        cache.version, cache.position, cache.column = state_version(engine), NOTHING, NOTHING
+    return cache
 
 
 cdef inline int32_t basis_code(const Engine* engine, int32_t column) noexcept nogil:
@@ -161,12 +188,6 @@ cdef inline int32_t basis_column(const Engine* engine, int32_t position) noexcep
     return code if code >= BY_VALUE else engine.constraints.columns + FIRST_SLACK - code
 
 
-cdef inline void set_basis_code(Engine* engine, int32_t position, int32_t code) noexcept nogil:
-    engine.basis[position] = code
-    if code >= 0 and engine.has_constraints:
-        engine.position_of_column[code] = position
-
-
 # A column of [A | I]. A slack's entry is stored here, so `entries` lives only as long as this struct stays put.
 cdef struct ConstraintColumn:
     Entries entries
@@ -174,11 +195,11 @@ cdef struct ConstraintColumn:
     double one
 
 
-cdef inline void find_column(const Engine* engine, int32_t column, ConstraintColumn* found) noexcept nogil:
-    if column < engine.constraints.columns:
-        found.entries = matrix_column(&engine.constraints, column)
+cdef inline void find_column(const Engine* engine, int32_t code, ConstraintColumn* found) noexcept nogil:
+    if code >= 0:
+        found.entries = matrix_column(&engine.constraints, code)
     else:
-        found.row, found.one = column - engine.constraints.columns, 1
+        found.row, found.one = FIRST_SLACK - code, 1
         found.entries = entries_of(&found.row, &found.one, 1)
 
 

@@ -71,7 +71,8 @@ cdef void engine_visit(Engine* engine, BufferTraversal* traversal) noexcept nogi
     matrix_visit(&engine.matrix, traversal)
     matrix_visit(&engine.constraints, traversal)
     visit(traversal, &engine.basis)
-    visit(traversal, &engine.position_of_column)
+    visit(traversal, &engine.positions.first)
+    visit(traversal, &engine.positions.next)
     visit(traversal, &engine.repairs)
     factors_visit(&engine.factors, traversal)
     blocks_visit(&engine.blocks, traversal)
@@ -92,6 +93,9 @@ cdef void engine_visit(Engine* engine, BufferTraversal* traversal) noexcept nogi
     slices_visit(&engine.refinement.sliced[0], traversal)
     slices_visit(&engine.refinement.sliced[1], traversal)
     visit(traversal, &engine.refinement.blocks)
+    visit(traversal, &engine.refinement.probes)
+    packed_visit(&engine.old_magnitudes, traversal)
+    visit(traversal, &engine.preview_lines)
     static_visit(&engine.analysis, traversal)
     vector_visit(&engine.null_vectors[0], traversal)
     vector_visit(&engine.null_vectors[1], traversal)
@@ -174,7 +178,7 @@ cdef Status engine_take(Engine* engine, Entries entries, int32_t size, Packed* p
 
 
 cdef Status reserve_deficiency(Deficiency* deficiency, int32_t rank, int32_t count) noexcept nogil:
-    deficiency.rank, deficiency.count = rank, 0
+    deficiency.rank, deficiency.count, deficiency.passes_without_tolerance = rank, 0, False
     if reserve(&deficiency.rows, count * sizeof(int32_t)) or reserve(&deficiency.columns, count * sizeof(int32_t)):
         return NO_MEMORY
     deficiency.count = count

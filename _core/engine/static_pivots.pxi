@@ -4,33 +4,50 @@
 #     2. a nearly symmetric pattern with a strong diagonal, in minimum degree order; scaled if it has to be
 #     3. new values on any other pattern, in the order of the previous Markowitz factorization
 #
-# Each function returns INACCURATE if its way does not apply or a pivot fails its test. Builds on attempt.pxi.
+# Each function returns NEEDS_PIVOT_SEARCH if its way does not apply or a pivot fails its test. Builds on attempt.pxi.
 
 
 cdef inline bint allows_static_pivots(const Engine* engine) noexcept nogil:
     return engine.options.pivoting == PARTIAL and not engine.options.block_triangular
 
 
+cdef Status test_static_values(Engine* engine) noexcept nogil:
+    cdef StaticLU* lu = &engine.analysis
+    cdef PivotTest* test = &engine.elimination.test
+    cdef char* storage = NULL
+    cdef Triangles view
+    if not (engine.options.tolerance and is_suspicious(1, lu.growth, lu.worst_screen, 1)):
+        return OK
+    test.tolerance, test.finds_all, test.poll = engine.options.tolerance, False, engine.poll
+    cdef Status status = static_view(lu, &storage, &view) or test_for_roundoff_pivots(&view, test)
+    lu.work += test.work
+    release(&storage)
+    return NEEDS_PIVOT_SEARCH if status == ROUNDOFF_PIVOT else status
+
+
 cdef Status compute_static_values(Engine* engine, StaticInput input, bint will_repeat) noexcept nogil:
-    cdef double tolerance = 0 if engine.zero_tolerance else engine.options.tolerance
-    return static_factorize(&engine.analysis, input, engine.options.threshold, tolerance, will_repeat, engine.poll)
+    cdef const Options* options = &engine.options
+    return (
+        static_factorize(&engine.analysis, input, options.threshold, options.tolerance, will_repeat, engine.poll)
+        or test_static_values(engine)
+    )
 
 
 cdef Status install_static_values(Engine* engine, bint scaled) noexcept nogil:
     """The steps keep their scales, which suits new values in the same order."""
-    engine.analysis.is_installed &= not engine.updates and engine.factors.size == engine.factors.order
+    cdef double row_units = engine.factors.row_units
     cdef Status status = (
         engine_reserve_steps(engine, engine.analysis.order, scaled) or static_install(&engine.analysis, &engine.factors)
     )
     if not status:
-        engine.factors.scaled = scaled
+        engine.factors.scaled, engine.factors.row_units = scaled, row_units
     return status
 
 
 cdef void finish_static(Engine* engine, const Matrix* matrix, Cause cause, bint reused) noexcept nogil:
     cdef const StaticLU* lu = &engine.analysis
     cdef PivotOptions options = PivotOptions(PARTIAL, engine.options.threshold, 0, False, NULL)
-    cdef Outcome outcome = Outcome(lu.input.start[lu.order], lu.work, lu.growth, lu.pivot_ratio, options, reused)
+    cdef Outcome outcome = Outcome(lu.input.start[lu.order], lu.work, lu.growth, options, reused)
     finish_factorization(engine, matrix, outcome, cause)
 
 
@@ -39,10 +56,10 @@ cdef Status compute_in_previous_order(Engine* engine, const double* value, const
     cdef const Factors* factors = &engine.factors
     cdef StaticInput input = StaticInput(value, lines, NULL, NULL)
     if engine.analysis.kind == GENERAL_PATTERN and not may_reuse_markowitz_order(engine):
-        return INACCURATE
+        return NEEDS_PIVOT_SEARCH
     if factors.scaled:
         if engine.updates:
-            return INACCURATE
+            return NEEDS_PIVOT_SEARCH
         input.row_scale, input.column_scale = factors.row_scale, factors.column_scale
     return compute_static_values(engine, input, True)
 
@@ -77,14 +94,14 @@ cdef Status factorize_in_previous_order(Engine* engine, const Matrix* matrix) no
 
 
 cdef Status find_scales_for_diagonal(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
-    """Return INACCURATE unless the scaled matrix has a strong diagonal."""
+    """Return NEEDS_PIVOT_SEARCH unless the scaled matrix has a strong diagonal."""
     cdef Matrix without_zeros
     cdef Status status = matrix_duplicate(matrix, &without_zeros)
     if not status:
         matrix_drop_zeros(&without_zeros)
         status = autoscale(&attempt.scaled_copy, &without_zeros, attempt.scaling, UNDO_UNITS, NULL, engine.poll)
     matrix_release(&without_zeros)
-    status = status or (OK if judge_diagonal(&attempt.scaled_copy.scaled) == STRONG else INACCURATE)
+    status = status or (OK if judge_diagonal(&attempt.scaled_copy.scaled) == STRONG else NEEDS_PIVOT_SEARCH)
     matrix_release(&attempt.scaled_copy.scaled)
     return status
 
@@ -113,12 +130,12 @@ cdef Status factorize_symmetric(Engine* engine, const Matrix* matrix, Attempt* a
         attempt.scaling == AUTOMATIC and matrix.smallest < engine.options.threshold * matrix.largest
     )
     if diagonal == UNSUITABLE or (diagonal == WEAK and not may_scale):
-        return INACCURATE
+        return NEEDS_PIVOT_SEARCH
     cdef Status status = analyse_symmetric(&engine.analysis, matrix, engine.poll)
     if status:
         return status
-    status = INACCURATE if must_scale or diagonal == WEAK else compute_static_values(engine, input, False)
-    if status == INACCURATE and may_scale:
+    status = NEEDS_PIVOT_SEARCH if must_scale or diagonal == WEAK else compute_static_values(engine, input, False)
+    if status == NEEDS_PIVOT_SEARCH and may_scale:
         status = (
             find_scales_for_diagonal(engine, matrix, attempt)
             or compute_with_scales(engine, input, &attempt.scaled_copy.scaling)
@@ -132,20 +149,18 @@ cdef Status factorize_symmetric(Engine* engine, const Matrix* matrix, Attempt* a
 
 
 cdef Status factorize_by_static_pivots(
-    Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint has_new_values
+    Engine* engine, const Matrix* matrix, Attempt* attempt, Cause cause, bint has_new_values
 ) noexcept nogil:
     cdef StaticLU* lu = &engine.analysis
     cdef bint same_pattern = False
-    cdef Status status = matrix_consolidate(matrix, engine.poll) if matrix.uses_row_ids else OK
-    if status:
-        return status
-    status, lu.work = INACCURATE, 0
+    cdef Status status = NEEDS_PIVOT_SEARCH
+    lu.work = 0
     if has_new_values and matrix_has_analysed_pattern(lu, matrix):
         status, same_pattern = factorize_in_previous_order(engine, matrix), True
-    if status == INACCURATE and not engine.has_constraints:
+    if status == NEEDS_PIVOT_SEARCH and not engine.has_constraints:
         status = factorize_symmetric(engine, matrix, attempt, cause)
     cdef bint has_order = has_new_values and not (same_pattern or engine.updates)
-    if status == INACCURATE and has_order and may_reuse_markowitz_order(engine):
+    if status == NEEDS_PIVOT_SEARCH and has_order and may_reuse_markowitz_order(engine):
         status = analyse_general(
             lu, matrix, &engine.factors, <int64_t>(FILL_ALLOWANCE * engine.reuse.least_entries),
             2 * engine.counters.fresh_work, engine.poll,

@@ -172,10 +172,6 @@ cdef void assemble(Elimination* elimination, Factors* factors) noexcept nogil:
         factors.reciprocal[step] = 1 / e.pivot[step]
     for step in range(order):
         factors.magnitude[step] = e.magnitude[e.column_order[step]]
-    e.pivot_ratio = 1
-    for step in range(e.slacks, order):
-        if factors.magnitude[step] * fabs(factors.reciprocal[step]) > e.pivot_ratio:
-            e.pivot_ratio = factors.magnitude[step] * fabs(factors.reciprocal[step])
     for row in range(order - e.singletons):
         e.kernel.row_count[row] = e.row_step[e.kernel.original_row[row]]  # from here on: the kernel row's step
     write_both(e, factors, write_upper(e, factors), <int32_t>counts.upper + 1)

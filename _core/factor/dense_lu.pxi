@@ -1,8 +1,10 @@
 # The dense block: the trailing submatrix of the kernel, once it is full enough for dense arithmetic to be faster.
 #
-# A square block under partial pivoting is factorized by LAPACK, one panel of columns at a time. If that meets a
+# A square block under partial pivoting is factorized with BLAS, one panel of columns at a time. If that meets a
 # negligible pivot, or the block is not square, or stronger pivoting was asked for, complete pivoting is used instead.
 # Either way, L and U overwrite the block in LAPACK's layout.
+#
+# LAPACK's dgetrf is not called: OpenBLAS's threaded version needs megabytes of stack, which many threads do not have.
 #
 # G. H. Golub and C. F. Van Loan, "Matrix Computations", 4th edition, Johns Hopkins University Press, 2013, sections
 # 3.2 and 3.4.
@@ -10,6 +12,7 @@
 cdef enum:
     SMALLEST_DENSE_BLOCK = 40  # rows; a smaller block does not repay the copy and the calls to LAPACK
     PANEL = 512  # columns; wide enough for fast BLAS, and narrow enough to poll for an interrupt between calls
+    UNBLOCKED_WIDTH = 16  # a narrower panel gains nothing from matrix products
 
 # Solves read every entry of the block, zeros too, so the switch waits until most of them are nonzero.
 cdef double DENSE_SWITCH_DENSITY = 0.6
@@ -53,27 +56,50 @@ cdef void load_dense_block(Elimination* e) noexcept nogil:
             count += 1
 
 
+cdef void update_from_panel(DenseBlock* block, int first, int end, int first_column, int columns) noexcept nogil:
+    """Apply the interchanges and the multipliers of the steps from `first` to `end` to some later columns."""
+    cdef int n = block.rows, width = end - first, rest = n - end, low = first + 1, one = 1
+    cdef double plus = 1, minus = -1
+    cdef double* corner = column_of(block, first) + first
+    cdef double* right = column_of(block, first_column) + first
+    dlaswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
+    dtrsm("L", "L", "N", "U", &width, &columns, &plus, corner, &n, right, &n)
+    dgemm("N", "N", &rest, &columns, &width, &minus, corner + width, &n, right, &n, &plus, right + width, &n)
+
+
+cdef void swap_earlier_rows(DenseBlock* block, int first, int end, int first_column) noexcept nogil:
+    """Apply the interchanges of the steps from `first` to `end` to the columns from `first_column` up to them."""
+    cdef int n = block.rows, columns = first - first_column, low = first + 1, one = 1
+    if columns:
+        dlaswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
+
+
+cdef void factorize_by_halves(DenseBlock* block, int first, int end) noexcept nogil:
+    """The recursive LU of a panel. It touches no other columns."""
+    cdef int n = block.rows, height = n - first, width = end - first, info, k
+    cdef int middle = first + (width // 2 + 7) // 8 * 8  # BLAS works on whole groups of columns
+    if width <= UNBLOCKED_WIDTH:
+        dgetf2(&height, &width, column_of(block, first) + first, &n, block.swaps + first, &info)
+        for k in range(first, end):
+            block.swaps[k] += first
+            block.row[k], block.row[block.swaps[k] - 1] = block.row[block.swaps[k] - 1], block.row[k]
+        return
+    factorize_by_halves(block, first, middle)
+    update_from_panel(block, first, middle, middle, end - middle)
+    factorize_by_halves(block, middle, end)
+    swap_earlier_rows(block, middle, end, first)
+
+
 cdef Status factorize_panel(Elimination* e, int first, int width) noexcept nogil:
     """One step of a blocked, right-looking LU of a square block."""
     cdef DenseBlock* block = &e.dense_block
-    cdef int n = block.rows, height = n - first, rest = height - width, one = 1, info, k, columns
-    cdef int low = first + 1, high = first + width
-    cdef double plus = 1, minus = -1
-    cdef double* corner = column_of(block, first) + first
-    cdef double* right
-    dgetrf(&height, &width, corner, &n, block.swaps + first, &info)
-    for k in range(first, high):
-        block.swaps[k] += first
-        block.row[k], block.row[block.swaps[k] - 1] = block.row[block.swaps[k] - 1], block.row[k]
-    if first:
-        dlaswp(&first, block.values, &n, &low, &high, block.swaps, &one)
+    cdef int n = block.rows, height = n - first, k = first + width, columns
+    factorize_by_halves(block, first, first + width)
+    swap_earlier_rows(block, first, first + width, 0)
     e.work += <int64_t>height * width * (width + 100) // 14
-    k = high
     while k < n:
-        columns, right = min(<int>PANEL, n - k), column_of(block, k) + first
-        dlaswp(&columns, column_of(block, k), &n, &low, &high, block.swaps, &one)
-        dtrsm("L", "L", "N", "U", &width, &columns, &plus, corner, &n, right, &n)
-        dgemm("N", "N", &rest, &columns, &width, &minus, corner + width, &n, right, &n, &plus, right + width, &n)
+        columns = min(<int>PANEL, n - k)
+        update_from_panel(block, first, first + width, k, columns)
         e.work += <int64_t>height * columns * (width + 100) // 14
         k += columns
         if elimination_interrupted(e):
@@ -82,7 +108,7 @@ cdef Status factorize_panel(Elimination* e, int first, int width) noexcept nogil
 
 
 cdef Status pivot_partially(Elimination* e) noexcept nogil:
-    """Factorize with LAPACK. `rank` stops short at the first negligible pivot."""
+    """`rank` stops short at the first negligible pivot."""
     cdef DenseBlock* block = &e.dense_block
     cdef int32_t first, width
     while block.rank < block.rows:

@@ -5,16 +5,16 @@
 #     markowitz.pxi           chooses a pivot     \  repeated while the
 #     eliminate.pxi           eliminates with it  /  kernel is sparse
 #     dense_lu.pxi            factorizes the rest as a dense matrix
-#     pivot_error_bound.pxi   finds pivots that are only roundoff
+#     roundoff_pivots.pxi     finds pivots that are only roundoff
 #     build_factors.pxi       copies the result into Factors, when the caller asks for it
 #
-# The elimination is repeated with safer pivoting if the entries of U grow too large, and without the columns
-# concerned if some pivots prove to be roundoff.
+# The elimination is repeated with safer pivoting if the entries of U grow too large.
 #
 # U. H. Suhl and L. M. Suhl, "Computing sparse LU factorizations for large-scale linear programming bases", ORSA
 # Journal on Computing 2 (1990), 325-335.
 
 cdef double TIGHT_THRESHOLD = 0.5  # keeps the multipliers below 2, and still leaves some choice for sparsity
+cdef double REVEALING_THRESHOLD = 0.4  # rook pivoting reveals the rank only if its multipliers stay small
 
 
 cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
@@ -29,7 +29,11 @@ cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
 
 
 cdef Status eliminate_kernel(Elimination* e) noexcept nogil:
-    """Take steps until every column of the kernel is pivoted or rejected as dependent."""
+    """Take steps until every column of the kernel is pivoted or rejected as dependent.
+
+    This ends for any values, NaN included. A search pivots on a column or rejects one, unless no active entry compares
+    as above zero. It has then put every column back on the lists, so the next search rejects the first that it meets.
+    """
     cdef Kernel* kernel = &e.kernel
     cdef Status status = kernel_load(e)
     cdef Candidate pivot
@@ -56,7 +60,42 @@ cdef Status eliminate_once(Elimination* e) noexcept nogil:
     return eliminate_kernel(e)
 
 
-cdef bint has_harmful_growth(const Elimination* e) noexcept nogil:
+cdef size_t lay_out_view(Triangles* t, char* base) noexcept nogil:
+    cdef BumpAllocator parts = BumpAllocator(base, 0)
+    t.upper.start = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
+    t.upper.end = t.lower.start = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
+    t.lower.end = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
+    t.row_of_step = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
+    t.step_of_row = <int32_t*>bump_allocate(&parts, t.rows * sizeof(int32_t))
+    t.magnitude = <double*>bump_allocate(&parts, t.steps * sizeof(double))
+    return parts.used
+
+
+cdef Status view_kernel(Elimination* e, Triangles* t) noexcept nogil:
+    """Describe the factors of the kernel, by kernel row. Steps count from the kernel's first."""
+    cdef const Kernel* kernel = &e.kernel
+    cdef int32_t step, row, column
+    t.steps, t.rows = e.rank - e.singletons, kernel.rows
+    if reserve_ahead(&e.view_storage, lay_out_view(t, NULL)):
+        return NO_MEMORY
+    lay_out_view(t, e.view_storage)
+    memset(<int32_t*>t.step_of_row, UNPIVOTED, t.rows * sizeof(int32_t))
+    for step in range(t.steps):
+        row = e.kernel_row[e.row_order[e.singletons + step]]
+        column = e.kernel_column[e.column_order[e.singletons + step]]
+        (<int32_t*>t.row_of_step)[step], (<int32_t*>t.step_of_row)[row] = row, step
+        (<int32_t*>t.upper.start)[step] = column_line(kernel, column).start
+        (<int32_t*>t.lower.start)[step] = active_start(kernel, column)
+        (<int32_t*>t.lower.end)[step] = active_start(kernel, column) + active_count(kernel, column)
+        (<double*>t.magnitude)[step] = kernel.column[column].magnitude
+    t.lower.row = t.upper.row = kernel.area.index
+    t.lower.value = t.upper.value = kernel.area.value
+    t.pivot, t.growth, t.dense_start = e.pivot + e.singletons, e.growth, t.steps - e.dense_block.rank
+    t.dense_rows, t.dense_row, t.dense = e.dense_block.rows, e.dense_block.row, e.dense_block.values
+    return OK
+
+
+cdef bint has_harmful_growth(const Elimination* e, const Triangles* t) noexcept nogil:
     """Whether a column of U exceeds the 1-norm of its input column by more than MOST_GROWTH.
 
     The 1-norm is used because merely adding up the entries of a dense column is harmless.
@@ -65,9 +104,9 @@ cdef bint has_harmful_growth(const Elimination* e) noexcept nogil:
     cdef Entries original
     cdef double total, largest
     cdef int32_t step, k
-    for step in range(e.singletons, e.rank if e.growth > MOST_GROWTH else 0):
-        column, original, total = column_at(e, step), matrix_column(e.matrix, e.column_order[step]), 0
-        largest = max(fabs(e.pivot[step]), range_of(column.upper[0]).largest, range_of(column.upper[1]).largest)
+    for step in range(t.steps if e.growth > MOST_GROWTH else 0):
+        column, original, total = column_at(t, step), matrix_column(e.matrix, e.column_order[e.singletons + step]), 0
+        largest = max(fabs(t.pivot[step]), range_of(column.upper[0]).largest, range_of(column.upper[1]).largest)
         for k in range(original.count):
             total += fabs(original.value[k])
         if largest > MOST_GROWTH * total:
@@ -75,19 +114,54 @@ cdef bint has_harmful_growth(const Elimination* e) noexcept nogil:
     return not e.growth <= DBL_MAX
 
 
-cdef Status eliminate(Elimination* elimination, const Matrix* matrix, PivotOptions pivot_options) noexcept nogil:
-    """Find pivots for as many columns of a consolidated matrix as its rank allows.
+cdef Status eliminate_and_test(Elimination* e, bint finds_all) noexcept nogil:
+    """After ROUNDOFF_PIVOT, the columns of the pivots that failed the test are excluded."""
+    cdef Triangles triangles
+    cdef Status status
+    cdef int32_t step
+    while True:  # the pivoting can be strengthened only twice
+        status = eliminate_once(e)
+        if status or e.rank == e.singletons:
+            return status
+        if view_kernel(e, &triangles):
+            return NO_MEMORY
+        if not (has_harmful_growth(e, &triangles) and strengthen_pivoting(&e.pivot_options)):
+            break
+    if not e.growth <= DBL_MAX:
+        return OVERFLOWED
+    e.test.tolerance, e.test.finds_all, e.test.poll = e.pivot_options.tolerance, finds_all, e.pivot_options.poll
+    status = test_for_roundoff_pivots(&triangles, &e.test)
+    e.work += e.test.work
+    for step in range(triangles.steps if status == ROUNDOFF_PIVOT else 0):
+        e.excluded[e.column_order[e.singletons + step]] = e.test.failed[step]
+    return status
 
-    `elimination.pivot_options` are the ones that were needed in the end.
+
+cdef inline Status finish_elimination(Elimination* e) noexcept nogil:
+    return OK if e.pivot_options.keep_dense_block else write_dense_block_back(e)
+
+
+cdef Status eliminate(Elimination* elimination, const Matrix* matrix, PivotOptions pivot_options) noexcept nogil:
+    """Find pivots for as many columns of a plain matrix as have one. Return ROUNDOFF_PIVOT if one fails the test.
+
+    After OK, `elimination.rank` is a lower bound on the rank, and `elimination.pivot_options` are those that were
+    needed in the end.
     """
     cdef Elimination* e = elimination
     e.matrix, e.pivot_options = matrix, pivot_options
-    cdef Status status = elimination_reserve(e)
-    cdef bint again = True
-    while again and not status:
-        status = eliminate_once(e)
-        if status:
-            break
-        if not (has_harmful_growth(e) and strengthen_pivoting(&e.pivot_options)):
-            status = exclude_roundoff_pivots(e, &again) if e.growth <= DBL_MAX else OVERFLOWED
-    return status or (OK if pivot_options.keep_dense_block else write_dense_block_back(e))
+    return elimination_reserve(e) or eliminate_and_test(e, False) or finish_elimination(e)
+
+
+cdef Status reveal_rank(Elimination* elimination, const Matrix* matrix, PivotOptions pivot_options) noexcept nogil:
+    """As `eliminate`, with rook pivoting, and repeated without the columns whose pivots prove to be roundoff.
+
+    Under that rule a pivot is the largest of its row too, up to the threshold. So if it is roundoff, its column
+    depends on the earlier ones, and its row is of no use to a later one.
+    """
+    cdef Elimination* e = elimination
+    e.matrix, e.pivot_options = matrix, pivot_options
+    e.pivot_options.pivoting, e.pivot_options.threshold = ROOK, REVEALING_THRESHOLD
+    cdef Status status = elimination_reserve(e) or eliminate_and_test(e, True)
+    while status == ROUNDOFF_PIVOT:  # each round excludes another column
+        status = eliminate_and_test(e, True)
+    return status or finish_elimination(e)

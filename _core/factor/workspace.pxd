@@ -123,7 +123,8 @@ cdef struct Elimination:
     int64_t singleton_multipliers
     int64_t kernel_input_entries
     double growth  # the largest entry of U, as a multiple of its column's largest input
-    double pivot_ratio  # the largest ratio of a column's largest input to its pivot
+    PivotTest test
+    char* view_storage  # for the Triangles of the kernel
     int64_t work
     int64_t next_poll
     char* storage

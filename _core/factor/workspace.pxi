@@ -9,6 +9,8 @@ cdef void elimination_visit(Elimination* elimination, BufferTraversal* traversal
     visit(traversal, &elimination.dense_block.values)
     visit(traversal, &elimination.links)
     visit(traversal, &elimination.storage)
+    visit(traversal, &elimination.test.storage)
+    visit(traversal, &elimination.view_storage)
 
 
 cdef void elimination_release(Elimination* elimination) noexcept nogil:

@@ -43,7 +43,7 @@ cdef object copy_out(const void* source, Py_ssize_t count, dtype):
 
 
 cdef tuple export_matrix(const Matrix* matrix, int file=COLUMNS):
-    """The inverse of `borrow_matrix`, for a consolidated matrix or its ROUNDOFF file."""
+    """The inverse of `borrow_matrix`, for a plain matrix or its ROUNDOFF file."""
     starts = np.zeros(matrix.columns + 1, np.int32)
     cdef int32_t[::1] start = starts
     cdef Entries column
@@ -92,6 +92,8 @@ cdef object singular_error(const Deficiency* deficiency, str message):
     message = message.format(rank=deficiency.rank)
     if deficiency.count:
         message += f" (no pivot in {name_first('row', rows)} and {name_first('column', columns)})"
+    if deficiency.passes_without_tolerance:
+        message += "; if it is only ill-conditioned, factorize it with pivot_tolerance=0"
     return SingularMatrixError(message, deficiency.rank, rows, columns)
 
 

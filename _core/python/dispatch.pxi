@@ -105,8 +105,8 @@ cdef Status replace_values(Engine* engine, Request* request) noexcept nogil:
     """`size` is the length of the arrays of entries, which nothing has checked."""
     cdef const StaticLU* analysis = &engine.analysis
     cdef bint fits = analysis.kind != NO_ANALYSIS and request.size == analysis.input.start[analysis.order]
-    cdef Status status = engine_replace_values(engine, request.matrix) if fits else INACCURATE
-    request.declined = status == INACCURATE
+    cdef Status status = engine_replace_values(engine, request.matrix) if fits else NEEDS_PIVOT_SEARCH
+    request.declined = status == NEEDS_PIVOT_SEARCH
     return OK if request.declined else status
 
 

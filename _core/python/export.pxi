@@ -20,7 +20,7 @@ cdef dict report_stats(Engine* engine):
         "largest_multiplier": engine.update_state.largest_multiplier,
         "pivoting": ("partial", "rook", "complete")[<int>engine.counters.pivoting],
         "pivot_threshold": engine.counters.threshold,
-        "ordering": "minimum-degree" if engine.counters.by_minimum_degree else "markowitz",
+        "ordering": "minimum-degree" if engine.counters.static_kind == SYMMETRIC_PATTERN else "markowitz",
         "reused_pivots": engine.counters.reused_pivots,
         "dense_tail": engine.factors.order - engine.factors.dense_start,
         "blocks": engine.blocks.order.blocks if engine.options.block_triangular else 1,
@@ -50,11 +50,33 @@ cdef list report_repairs(const Engine* engine):
     return [(engine.repairs[k].position, engine.repairs[k].row) for k in range(engine.repair_count)]
 
 
-cdef tuple report_matrix(Engine* engine, int file):
-    cdef Status status = matrix_consolidate(&engine.matrix, poll_signals)
-    if status:
-        raise_status(status, "the matrix")
-    return export_matrix(&engine.matrix, file) if file == COLUMNS or has_roundoff(&engine.matrix) else None
+cdef tuple export_with_roundoff(const Matrix* plain):
+    return export_matrix(plain), export_matrix(plain, ROUNDOFF) if has_roundoff(plain) else None, plain.cancellation
+
+
+cdef tuple report_matrix(const Engine* engine):
+    """Return B, its ROUNDOFF file or None, and its `cancellation`. Stored terms are summed in a copy."""
+    cdef Matrix plain
+    if is_plain(&engine.matrix):
+        return export_with_roundoff(&engine.matrix)
+    cdef Status status = matrix_sum_terms(&engine.matrix, &plain, poll_signals)
+    try:
+        if status:
+            raise_status(status, "the matrix")
+        return export_with_roundoff(&plain)
+    finally:
+        matrix_release(&plain)
+
+
+cdef dict report_events(const Engine* engine):
+    """Counts by which the tests see that they have reached a path."""
+    return {
+        "sliced_triangles": sum([engine.solver.slices[file].renewals for file in range(FILES)]),
+        "sliced_matrices": engine.refinement.sliced[0].renewals + engine.refinement.sliced[1].renewals,
+        "row_copies": engine.matrix.by_rows.renewals + engine.constraints.by_rows.renewals,
+        "stored_terms": engine.counters.stored_terms,
+        "tested_changes": engine.counters.tested_changes,
+    }
 
 
 cdef tuple export_triangle(const Factors* factors, int file):
@@ -77,7 +99,7 @@ cdef dict report_factors(const Engine* engine):
     """Return the parts of L U, or None if there are updates or blocks, which those parts would not describe."""
     cdef const Factors* factors = &engine.factors
     cdef Py_ssize_t order = factors.order, dense_order = order - factors.dense_start
-    if engine.updates or factors.size > order or engine.options.block_triangular:
+    if engine.updates or engine.options.block_triangular:
         return None
     dense_block = copy_out(factors.dense_block, dense_order * dense_order, np.float64)
     return {
@@ -109,17 +131,17 @@ cdef object read_part(Engine* engine, str name):
     if name == "repairs":
         return report_repairs(engine)
     if name == "matrix":
-        return report_matrix(engine, COLUMNS)
-    if name == "roundoff":
-        return report_matrix(engine, ROUNDOFF)
-    if name == "cancellation":
-        return engine.matrix.cancellation
+        return report_matrix(engine)[0]
+    if name == "matrix_with_roundoff":
+        return report_matrix(engine)
     if name == "pool":  # This is A, under the key that pickles store it by.
         return export_matrix(&engine.constraints) if engine.has_constraints else None
     if name == "constraint_width":
         return engine.constraints.columns if engine.has_constraints else None
     if name == "factors":
         return report_factors(engine)
+    if name == "events":
+        return report_events(engine)
     if name == "area_events":
         return engine.factors.area.moves, engine.factors.area.compactions, engine.factors.area.growths
     if name == "broken_invariant":

@@ -20,10 +20,11 @@ cdef Engine* loaded_engine(Options options, matrix, basis, bint zero_tolerance, 
     cdef Engine* engine = NULL
     cdef Status status = engine_new(options, &engine)
     if not status:
-        engine.poll, engine.zero_tolerance, engine.matrix.area.tight = poll_signals, zero_tolerance, tight
+        engine.poll, engine.matrix.area.tight = poll_signals, tight
+        engine.options.tolerance = 0 if zero_tolerance else options.tolerance
         with nogil:
             status = engine_load(engine, source, columns)
-        engine.poll, engine.zero_tolerance = NULL, False
+        engine.poll, engine.options.tolerance = NULL, options.tolerance
     if not status:
         return engine
     try:
@@ -52,10 +53,9 @@ cdef int restore_saved_state(Engine* engine, dict saved) except -1:
         engine.repairs[k].position, engine.repairs[k].row = repairs[k]
     engine.repair_count, engine.options.repair = <int32_t>len(repairs), saved["repair"]
     if saved["roundoff"] is not None:
-        status = matrix_restore_roundoff(&engine.matrix, borrow_matrix(saved["roundoff"]))
+        status = matrix_restore_roundoff(&engine.matrix, borrow_matrix(saved["roundoff"]), saved["cancellation"])
         if status:
             raise_status(status, "the stored roundoff")
-        engine.matrix.cancellation = saved["cancellation"]
     restore_counters(engine, saved["counters"])
     return 0
 

@@ -2,13 +2,11 @@
 #
 # Each takes a matrix as `borrow_matrix` in convert.pxi does, and works on its own copy without the GIL.
 
-cdef double REVEALING_THRESHOLD = 0.4  # Rook pivoting reveals the rank only if its multipliers stay small.
-
 
 def find_pivots(source, double tolerance):
     """Return the rows and the columns of a largest nonsingular submatrix. The caller has scaled the matrix."""
     cdef Compressed compressed = borrow_matrix(source)
-    cdef PivotOptions pivot_options = PivotOptions(ROOK, REVEALING_THRESHOLD, tolerance, True, NULL)
+    cdef PivotOptions pivot_options = PivotOptions(ROOK, 1, tolerance, True, NULL)
     pivot_options.poll = poll_signals
     cdef Matrix matrix
     cdef Elimination e
@@ -17,7 +15,7 @@ def find_pivots(source, double tolerance):
     memset(&e, 0, sizeof(e))
     try:
         with nogil:
-            status = matrix_load(&matrix, compressed) or eliminate(&e, &matrix, pivot_options)
+            status = matrix_load(&matrix, compressed) or reveal_rank(&e, &matrix, pivot_options)
         if status:
             raise_status(status, "A")
         return copy_out(e.row_order, e.rank, np.int32), copy_out(e.column_order, e.rank, np.int32)

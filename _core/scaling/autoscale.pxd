@@ -28,11 +28,15 @@ cdef Status find_automatic_shifts(
     Scaling* scaling, const Matrix* matrix, Thoroughness thoroughness, const double* row_weights, Poll poll
 ) noexcept nogil
 cdef Status autoscale(
-    ScaledCopy* scaled_copy, Matrix* matrix, ScalingRule rule, Thoroughness thoroughness, const double* row_weights,
-    Poll poll,
+    ScaledCopy* scaled_copy, const Matrix* matrix, ScalingRule rule, Thoroughness thoroughness,
+    const double* row_weights, Poll poll,
 ) noexcept nogil
 cdef void scaled_copy_release(ScaledCopy* scaled_copy) noexcept nogil
 
 
 cdef inline bint is_remote(const Matrix* matrix) noexcept nogil:
     return matrix.largest > REMOTE or matrix.largest < 1 / REMOTE
+
+
+cdef inline bint may_need_scaling(const Matrix* matrix) noexcept nogil:
+    return matrix.largest > 0 and (matrix.largest > matrix.smallest * (1 << SAME_UNITS) or is_remote(matrix))

@@ -14,10 +14,6 @@ cdef enum:
     CHAIN_ALLOWANCE = 200  # bits by which the row shifts may span more than the units can explain
 
 
-cdef inline bint may_need_scaling(const Matrix* matrix) noexcept nogil:
-    return matrix.largest > 0 and (matrix.largest > matrix.smallest * (1 << SAME_UNITS) or is_remote(matrix))
-
-
 cdef Status write_scaled(ScaledCopy* scaled_copy, const Matrix* matrix) noexcept nogil:
     """Write R B C to `scaled_copy.scaled`, leaving out entries that underflow to zero."""
     cdef Matrix* scaled = &scaled_copy.scaled
@@ -97,8 +93,8 @@ cdef Status find_automatic_shifts(
 
 
 cdef Status autoscale(
-    ScaledCopy* scaled_copy, Matrix* matrix, ScalingRule rule, Thoroughness thoroughness, const double* row_weights,
-    Poll poll,
+    ScaledCopy* scaled_copy, const Matrix* matrix, ScalingRule rule, Thoroughness thoroughness,
+    const double* row_weights, Poll poll,
 ) noexcept nogil:
     """Make the scaled copy if one is needed. `scaled_copy` starts as zeros, and has to be released."""
     cdef Scaling* scaling = &scaled_copy.scaling
@@ -107,8 +103,6 @@ cdef Status autoscale(
     cdef double middle = 0
     cdef Status status
     options.poll, scaled_copy.active, scaled_copy.row_range, scaled_copy.done = poll, False, 0, IF_NEEDED
-    if may_need_scaling(matrix):
-        matrix_refresh_bounds(matrix)
     if rule == NO_SCALING or (optional and not may_need_scaling(matrix)):
         return OK
     if optional:

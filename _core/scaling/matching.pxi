@@ -28,7 +28,7 @@ cdef struct Matching:
     double* first_row_shift
     int32_t* column_of_row
     int32_t* row_of_column
-    double* distance  # by row; infinite outside a search, and negative once the row is known to lead nowhere
+    double* distance  # by row; infinite outside a search, and minus infinity once the row leads nowhere
     int32_t* reached_from  # by row: the column before it on the path
     int32_t* reached  # the rows that this search has given a distance
     int32_t reached_count
@@ -115,7 +115,7 @@ cdef void relax_column(Matching* m, int32_t j, double distance) noexcept nogil:
     m.entries_read += column.count + 4
     for k in range(column.count):
         row = column.index[k]
-        length = distance + cost_of(m, row, j, column.value[k])
+        length = distance + max(cost_of(m, row, j, column.value[k]), 0)
         if length >= m.shortest or length >= m.distance[row]:
             continue
         m.reached_from[row] = j
@@ -131,7 +131,11 @@ cdef void relax_column(Matching* m, int32_t j, double distance) noexcept nogil:
 
 
 cdef bint match_by_shortest_path(Matching* m, int32_t root) noexcept nogil:
-    """Dijkstra's search for the nearest free row. The shifts then change so that the path costs nothing."""
+    """Dijkstra's search for the nearest free row. The shifts then change so that the path costs nothing.
+
+    `relax_column` takes no cost as negative. So a row that has left the heap keeps its distance and its predecessor:
+    each row is taken at most once, and the path back from the free row has no cycle.
+    """
     cdef int32_t k, row, column
     cdef double slack
     m.free_row, m.shortest, m.reached_count, m.heap_size = FREE, INFINITY, 0, 0
@@ -141,7 +145,7 @@ cdef bint match_by_shortest_path(Matching* m, int32_t root) noexcept nogil:
         relax_column(m, m.column_of_row[row], m.distance[row])
     if m.free_row == FREE:
         for k in range(m.reached_count):
-            m.distance[m.reached[k]] = -1
+            m.distance[m.reached[k]] = -INFINITY
         m.row_of_column[root] = UNMATCHABLE
         return False
     for k in range(m.reached_count):

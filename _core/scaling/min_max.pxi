@@ -101,7 +101,7 @@ cdef Status run_min_max(Tournament* tree, Scaling* scaling, ScalingOptions optio
     if steps < 0:
         steps = STEPS_PER_LINE * (<int64_t>scaling.lines[0] + scaling.lines[1]) + EXTRA_STEPS
         steps = min(steps, <int64_t>MOST_STEPS)
-    while scaling.steps < steps:
+    while scaling.steps < steps:  # a side may be scaled, so at least every second turn records a step
         side = (turn + options.first_side) % 2
         if options.sides[side]:
             change = max(change, abs(scale_line(tree, scaling, turn // 2 % 2, side)))

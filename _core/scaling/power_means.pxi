@@ -16,6 +16,7 @@ cdef enum:
     # Magnitudes within 2^8 of each other get about equal weights in any mean. The first p > 0 is chosen so
     # that the p-th powers of the magnitudes lie that close.
     EVEN_SPREAD = 8
+    MOST_POWERS = 12  # doubles and their shifts span less than 2^13 bits, so p starts above 2^-10
     NEGLIGIBLE_SIZE = -24  # bits; the entries that matter end within a few bits of 1
     LEAST_TERM = -60  # bits; a smaller term is lost in a sum that contains 1, and exp2 is slow where it underflows
 
@@ -48,7 +49,9 @@ cdef Status raise_the_power(Scaling* scaling, Poll poll) noexcept nogil:
         scale_by_sides(scaling, options) or reserve(&sums, max(scaling.lines[0], scaling.lines[1]) * sizeof(double))
     )
     cdef double power = EVEN_SPREAD / max(current_spread(scaling), 1)
-    while power < 2 and not status:
+    for _ in range(MOST_POWERS):
+        if status or not power < 2:
+            break
         for step in range(STEPS_PER_POWER):
             find_power_means(scaling, step % 2, min(power, 1), sums)
             if divide_by_centres(scaling, step % 2) <= SETTLED and step:

@@ -47,7 +47,7 @@ cdef Status scaling_reserve_shifts(Scaling* scaling, const Matrix* matrix) noexc
 
 
 cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil:
-    """Start from a consolidated matrix, with all factors 1."""
+    """Start from a plain matrix, with all factors 1."""
     cdef size_t entries = matrix_entries(matrix), longest = max(matrix.rows, matrix.columns) * sizeof(double)
     cdef int32_t column, k, at = 0
     cdef Entries line

@@ -74,15 +74,16 @@ cdef inline void solve_all_steps(
 ) noexcept nogil:
     cdef const Slices* slices = &solver.slices[file]
     cdef int32_t step
-    cdef int64_t appended = 0, base = slices.value_size if slices.ready else 0
+    cdef bint is_sliced = slices.version == factors.version
+    cdef int64_t appended = 0, base = slices.value_size if is_sliced else 0
     if not is_forward(file):
         appended = scatter_lines(factors, file, x, limit, factors.order, factors.size, False)
         solver.work += run_dense_block(solver, factors, file, x)
-        if not slices.ready:
+        if not is_sliced:
             base += scatter_lines(factors, file, x, limit, factors.dense_start, factors.order, True)
         for step in range(factors.dense_start, factors.order if file == U_COLUMNS else 0):
             x[step] = without_small(x[step], times(limit, 1 / factors.magnitude[step]))
-    if slices.ready:
+    if is_sliced:
         solve_sliced(slices, factors, file, x, limit)
     elif is_forward(file):
         base += dot_lines(factors, file, x, 0, factors.dense_start, file == U_ROWS)
@@ -108,10 +109,10 @@ cdef inline void solve_for_dense_result(
 ) noexcept nogil:
     cdef Slices* slices = &solver.slices[file]
     # Without memory for the slices, the solve goes line by line.
-    if (strategy == DENSE or slices_would_pay(slices)) and not slices.ready:
+    if (strategy == DENSE or slices_would_pay(slices, factors.version)) and slices.version != factors.version:
         slice_triangle(slices, factors, file, &solver.slicing_space)
         solver.slicing_work += SLICING_STEP_WORK * <int64_t>factors.order + SLICING_ENTRY_WORK * slices.value_size
-    if file >= U_COLUMNS and slices.ready and slices.zeroed < factors.deleted_count:
+    if file >= U_COLUMNS and slices.version == factors.version and slices.zeroed < factors.deleted_count:
         zero_deleted_rows(slices, factors)
     if has_avx2():
         solve_all_steps_avx2(solver, factors, file, x, <double*>&limit)

@@ -17,7 +17,6 @@ cdef inline void refill_slices(
             for k in range(line.count):
                 value[k * stride + place] = factors.area.value[line.start + k]
         index, value = index + 5 + 4 * <Py_ssize_t>index[0], value + 4 * <Py_ssize_t>index[0]
-    slices.ready = True
 
 
 cdef Status slice_by_level(Slices* slices, const Factors* factors, int file, SourceRow** space) noexcept nogil:
@@ -62,14 +61,15 @@ cdef inline void make_diagonal_unit(
 
 cdef Status slice_triangle(Slices* slices, const Factors* factors, int file, SourceRow** rows) noexcept nogil:
     """Make the slices for the solve that `file` names, or only renew their values. `rows` is a workspace."""
-    if not (slices.has_pattern and factors.size == factors.order):
+    if slices.layout != factors.layout or factors.size != factors.order:
         if slice_by_level(slices, factors, file, rows):
             return NO_MEMORY
     elif slices.is_narrow:
         refill_slices(slices, <const uint16_t*>slices.index, factors, file)
     else:
         refill_slices(slices, <const int32_t*>slices.index, factors, file)
-    slices.zeroed = 0
+    slices.version, slices.layout, slices.zeroed = factors.version, factors.layout, 0
+    slices.renewals += 1
     if file >= U_COLUMNS and slices.is_narrow:
         make_diagonal_unit(slices, <const uint16_t*>slices.index, factors, file)
     elif file >= U_COLUMNS:
@@ -101,7 +101,7 @@ cdef inline void zero_rows(Slices* slices, const SliceIndex* index, const Factor
 cdef void zero_deleted_rows(Slices* slices, const Factors* factors) noexcept nogil:
     """Bring the slices of U up to date, or give them up if memory is short."""
     if reserve(&slices.start_of_row, factors.order * sizeof(SliceStart)):
-        slices.ready = False
+        slices.version = 0
     elif slices.is_narrow:
         zero_rows(slices, <const uint16_t*>slices.index, factors)
     else:

@@ -34,10 +34,12 @@ cdef struct Slices:
     int64_t index_size
     int64_t value_size
     bint is_narrow  # the indices are uint16_t
-    bint ready
-    bint has_pattern  # the indices are still right, though the values may not be
-    int64_t uses  # dense products since its source changed
-    int64_t previous_uses  # and before that
+    Version version  # of the matrix or the factors whose values these are
+    Version layout  # of the factors whose pattern this is
+    int64_t renewals
+    Version counted  # the version that was last asked for
+    int64_t uses  # dense products with that version
+    int64_t previous_uses  # and with the one before
     int32_t zeroed  # how many of the deleted pivots have had their rows zeroed
     SliceStart* start_of_row  # made for the first of those
 
@@ -49,22 +51,8 @@ cdef struct SourceRow:
     int32_t level
 
 cdef void slices_visit(Slices* slices, BufferTraversal* traversal) noexcept nogil
-cdef Status slice_matrix(Slices* slices, Matrix* matrix, bint transposed) noexcept nogil
+cdef const Slices* sliced_matrix(Slices* slices, Matrix* matrix, bint transposed, bint needed) noexcept nogil
 cdef bint meets_bound(const Slices* slices, const double* x, const double* b, double bound) noexcept nogil
 cdef void sliced_residuals(
     const Slices* slices, const Octet* x, const Octet* b, double bound, double* excess
 ) noexcept nogil
-
-
-cdef inline void slices_reset(Slices* slices, bint same_pattern) noexcept nogil:
-    slices.ready, slices.has_pattern = False, slices.has_pattern and same_pattern
-    slices.uses, slices.previous_uses = 0, slices.uses
-
-
-cdef inline bint slices_would_pay(Slices* slices) noexcept nogil:
-    """Count one more product. Making the slices costs about as much as they save in four, so the fourth makes them.
-
-    If the previous source had many more than that, the first does.
-    """
-    slices.uses += 1
-    return slices.uses >= 4 or slices.previous_uses >= 16

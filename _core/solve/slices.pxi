@@ -12,6 +12,17 @@ cdef void slices_visit(Slices* slices, BufferTraversal* traversal) noexcept nogi
     visit(traversal, &slices.start_of_row)
 
 
+cdef inline bint slices_would_pay(Slices* slices, Version version) noexcept nogil:
+    """Count one more product. Making the slices costs about as much as they save in four, so the fourth makes them.
+
+    If the previous version had many more than that, the first does.
+    """
+    if slices.counted != version:
+        slices.counted, slices.uses, slices.previous_uses = version, 0, slices.uses
+    slices.uses += 1
+    return slices.uses >= 4 or slices.previous_uses >= 16
+
+
 cdef inline AnyRhs* address(AnyRhs* x, Py_ssize_t doubled_index) noexcept nogil:
     return <AnyRhs*>(<char*>x + doubled_index * (sizeof(AnyRhs) // 2))
 
@@ -91,7 +102,7 @@ cdef Status build_slices(
     counting_sort(rows, spare, count, <int32_t*>(spare + order), LONGEST_SORTED + 1, False)
     counting_sort(spare, rows, count, <int32_t*>(spare + order), levels + 1, True)
     slices.is_narrow, slices.index_size, slices.value_size = order <= LARGEST_NARROW, 0, 0
-    slices.has_pattern = False
+    slices.version = slices.layout = 0
     while done < count:
         done += rows_in_slice(rows + done, count - done, &length)
         slices.index_size += 5 + 4 * <int64_t>length
@@ -105,7 +116,6 @@ cdef Status build_slices(
         write_slices(slices, <uint16_t*>slices.index, rows, count, index, value)
     else:
         write_slices(slices, <int32_t*>slices.index, rows, count, index, value)
-    slices.ready = slices.has_pattern = True
     return OK
 
 
@@ -114,22 +124,45 @@ cdef Status reserve_source_rows(SourceRow** rows, int32_t order) noexcept nogil:
     return reserve(rows, 2 * <size_t>order * sizeof(SourceRow) + (order + LONGEST_SORTED + 3) * sizeof(int32_t))
 
 
-cdef Status slice_matrix(Slices* slices, Matrix* matrix, bint transposed) noexcept nogil:
-    """Slice the rows of B, or of its transpose. B is nonsingular, and uses no row ids."""
-    cdef const RowCopy* copy = &matrix.by_rows
+cdef Status slice_rows(Slices* slices, Matrix* matrix, SourceRow* rows) noexcept nogil:
+    cdef const RowCopy* copy = row_copy(matrix, True)
+    cdef int32_t i, start
+    if not copy:
+        return NO_MEMORY
+    for i in range(matrix.rows):
+        start = copy.start[id_of(matrix, i)]
+        rows[i] = SourceRow(i, start, copy.start[id_of(matrix, i) + 1] - start, 0)
+    return build_slices(slices, rows, matrix.rows, 0, matrix.rows, copy.column, copy.value)
+
+
+cdef Status slice_columns(Slices* slices, const Matrix* matrix, SourceRow* rows) noexcept nogil:
+    cdef const Line* lines = matrix.area.lines[COLUMNS]
+    cdef Matrix plain
+    cdef Status status
+    cdef int32_t j
+    if matrix.uses_row_ids:
+        status = matrix_sum_terms(matrix, &plain, NULL) or slice_columns(slices, &plain, rows)
+        matrix_release(&plain)
+        return status
+    for j in range(matrix.columns):
+        rows[j] = SourceRow(j, lines[j].start, lines[j].count, 0)
+    return build_slices(slices, rows, matrix.rows, 0, matrix.rows, matrix.area.index, matrix.area.value)
+
+
+cdef const Slices* sliced_matrix(Slices* slices, Matrix* matrix, bint transposed, bint needed) noexcept nogil:
+    """Return the slices of the rows of B, or of its transpose, renewed if B has changed. B has no empty line.
+
+    Return NULL if B has stored terms, if memory is short, or if they are not `needed` and would not pay yet.
+    """
     cdef SourceRow* rows = NULL
-    cdef int32_t i
-    cdef Line line
-    cdef Status status = reserve_source_rows(&rows, matrix.rows) or (OK if transposed else copy_by_rows(matrix))
-    for i in range(0 if status else matrix.rows):
-        if transposed:
-            line = matrix.area.lines[COLUMNS][i]
-        else:
-            line = Line(copy.start[i], copy.start[i + 1] - copy.start[i], 0)
-        rows[i] = SourceRow(i, line.start, line.count, 0)
-    status = status or build_slices(
-        slices, rows, matrix.rows, 0, matrix.rows,
-        matrix.area.index if transposed else copy.column, matrix.area.value if transposed else copy.value,
-    )
+    cdef bint pays = slices_would_pay(slices, matrix.version)
+    if slices.version == matrix.version:
+        return slices
+    if has_stored_terms(matrix) or not (needed or pays) or reserve_source_rows(&rows, matrix.rows):
+        return NULL
+    cdef Status status = slice_columns(slices, matrix, rows) if transposed else slice_rows(slices, matrix, rows)
     release(&rows)
-    return status
+    if status:
+        return NULL
+    slices.version, slices.renewals = matrix.version, slices.renewals + 1
+    return slices

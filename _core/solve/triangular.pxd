@@ -25,7 +25,6 @@ cdef struct TriangularSolver:
 
 cdef void solver_visit(TriangularSolver* solver, BufferTraversal* traversal) noexcept nogil
 cdef Status solver_reserve(TriangularSolver* solver, int32_t dense_order) noexcept nogil
-cdef void solver_reset(TriangularSolver* solver, bint same_pattern) noexcept nogil
 cdef void solve_eight(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil
 cdef void solve_by_strategy(
     TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, Strategy strategy

@@ -25,14 +25,6 @@ cdef Status solver_reserve(TriangularSolver* solver, int32_t dense_order) noexce
     return reserve_ahead(&solver.dense_buffer, 2 * dense_order * sizeof(double)) if dense_order else OK
 
 
-cdef void solver_reset(TriangularSolver* solver, bint same_pattern) noexcept nogil:
-    """The factors are new."""
-    cdef int file
-    for file in range(4):
-        slices_reset(&solver.slices[file], same_pattern)
-    solver.overhead = solver.slicing_work = 0
-
-
 cdef inline void list_range(Work* work, Rhs limit, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
     """Drop the roundoff, and add the rest to the list."""
     cdef Rhs* x = <Rhs*>work.values

@@ -65,7 +65,7 @@ cdef Status static_install(StaticLU* lu, Factors* factors) noexcept nogil:
     cdef int64_t lower = lu.lower.start[lu.order], half = lower + second_pattern(lu).start[lu.order]
     cdef int32_t* row_start = NULL
     cdef Status status = OK
-    if not lu.is_installed:
+    if not lu.installed or lu.installed != factors.layout:
         status = (
             reserve(&lu.transposed, (lower if lu.kind == SYMMETRIC_PATTERN else half) * sizeof(int32_t))
             or reserve(&row_start, (lu.order + 2) * sizeof(int32_t))
@@ -77,6 +77,6 @@ cdef Status static_install(StaticLU* lu, Factors* factors) noexcept nogil:
         release(&row_start)
     if not status:
         write_values(lu, factors)
-        lu.kept_layout, lu.is_installed = lu.is_installed, True
+        lu.installed, factors.version = factors.layout, factors.version + 1
         lu.work += 3 * half
     return status

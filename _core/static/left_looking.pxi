@@ -61,7 +61,7 @@ cdef Status find_general_pattern(
             lu.work > most_work
             or <int64_t>lu.lower.start[step + 1] + lu.upper.start[step + 1] + lu.order > most_entries
         ):
-            return INACCURATE
+            return NEEDS_PIVOT_SEARCH
         if poll_after(lu.work, &last_poll, poll):
             return INTERRUPTED
     return OK
@@ -70,13 +70,13 @@ cdef Status find_general_pattern(
 cdef Status analyse_general(
     StaticLU* lu, const Matrix* matrix, const Factors* previous, int64_t most_entries, int64_t most_work, Poll poll
 ) noexcept nogil:
-    """Return INACCURATE if the previous order is of no use, or would give more entries or work than allowed."""
+    """Return NEEDS_PIVOT_SEARCH if the previous order is of no use, or would give more entries or work than allowed."""
     cdef BufferTraversal traversal = traversal_for(RELEASE)
     cdef BitSet reached
     memset(&reached, 0, sizeof(reached))
     cdef Status status = (
         begin_analysis(lu, matrix)
-        or (OK if copy_pivot_order(lu, previous) else INACCURATE)
+        or (OK if copy_pivot_order(lu, previous) else NEEDS_PIVOT_SEARCH)
         or reserve(&lu.upper.start, (lu.order + 1) * sizeof(int32_t))
         or bitset_reserve(&reached, lu.order)
         or find_general_pattern(lu, &reached, min(most_entries, <int64_t>MAX_ENTRIES // 2), most_work, poll)

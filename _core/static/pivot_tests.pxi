@@ -1,81 +1,126 @@
-# The tests that a factorization with fixed pivots has to pass. They follow those of the Markowitz elimination, but
-# decide nothing about the matrix: a failure only hands it over to that elimination.
-
-# A pivot may be roundoff only if it is small beside its own column, or beside the sum of all columns, from which a
-# singular Laplacian gathers its roundoff. Those are the two fractions.
-cdef double SMALL_IN_COLUMN = 1e-6
-cdef double SMALL_IN_MATRIX = 1e-11
+# The tests of size that a factorization with fixed pivots has to pass, and its view for the test of singularity. They
+# decide nothing about the matrix: a failure only hands it over to the Markowitz elimination.
 
 
-cdef Pair largest_entries(const StaticLU* lu) noexcept nogil:
+cdef Pair measure_general(const StaticLU* lu) noexcept nogil:
     """Return the largest multiplier, and the largest entry of U over the sum of its column's input."""
-    cdef const Pair* pairs = <Pair*>lu.values
-    cdef const int32_t* index = lu.lower.index
     cdef int32_t at, step, count = lu.lower.start[lu.order]
-    cdef Pair even = pair_of(0, 0), odd = even
-    if lu.kind == SYMMETRIC_PATTERN:
-        for at in range(count):
-            odd, even = even, pair_max(odd, pair_abs(pair_multiply(pairs[at], pair_of(1, lu.weight[index[at]]))))
-        return pair_max(even, odd)
+    cdef double growth = 0
     for step in range(lu.order):
         for at in range(lu.upper.start[step], lu.upper.start[step + 1]):
-            odd = pair_max(odd, pair_of(0, fabs(lu.values[count + at]) * lu.weight[step]))
-    return pair_of(range_of(entries_of(NULL, lu.values, count)).largest, pair_second(odd))
+            growth = max(growth, fabs(lu.values[count + at]) * lu.weight[step])
+    return pair_of(range_of(entries_of(NULL, lu.values, count)).largest, growth)
 
 
-cdef Status screen_symmetric_pivots(const StaticLU* lu) noexcept nogil:
-    """The screen of factor/pivot_error_bound.pxi, with both triangles in one pass. INACCURATE if a pivot is caught."""
+cdef inline void measure_symmetric(StaticLU* lu, Pair* sums, Pair* result) noexcept nogil:
+    """As `measure_general`. The same pass makes the screen of factor/roundoff_pivots.pxi, for both triangles at once.
+
+    For each of two random vectors g, `sums` has a Pair of L^-1 g and U^-T g by step. It starts as zeros.
+    """
     cdef const Pair* pairs = <Pair*>lu.values
-    cdef Pair* sums = NULL
-    cdef Pair[2] solved
-    cdef Pair size, unit
+    cdef const int32_t* index = lu.lower.index
+    cdef const double* weight = lu.weight
+    cdef Pair first, second, size, unit, entry, largest = pair_of(0, 0)
+    cdef double reciprocal, screen, worst = 0, check = 0
     cdef uint64_t state = 1
-    cdef int32_t step, at, k
-    cdef Status status = reserve_zeroed(&sums, 2 * <size_t>lu.order * sizeof(Pair))
-    for step in range(0 if status else lu.order):
-        size = unit = pair_of(1, lu.magnitude[step])
-        for k in range(2):
-            solved[k] = pair_add(sums[2 * step + k], pair_multiply(random_pair(&state), unit))
-            size = pair_add(size, pair_abs(solved[k]))
-            solved[k] = pair_multiply(solved[k], pair_of(1, 1 / lu.pivots[step]))
-        if not fabs(lu.pivots[step]) > SUSPICIOUS * pair_first(size) * pair_second(size):
-            status = INACCURATE
-            break
+    cdef Py_ssize_t step, at, row
+    for step in range(lu.order):
+        unit, reciprocal = pair_of(1, lu.magnitude[step]), 1 / lu.pivots[step]
+        first = pair_add(sums[2 * step], pair_multiply(random_pair(&state), unit))
+        second = pair_add(sums[2 * step + 1], pair_multiply(random_pair(&state), unit))
+        size = pair_add(unit, pair_add(pair_abs(first), pair_abs(second)))
+        screen = pair_first(size) * pair_second(size) * fabs(reciprocal)
+        worst, check = max(worst, screen), check + 0 * screen
+        first, second = pair_multiply(first, pair_of(1, reciprocal)), pair_multiply(second, pair_of(1, reciprocal))
         for at in range(lu.lower.start[step], lu.lower.start[step + 1]):
-            for k in range(2 * lu.lower.index[at], 2 * lu.lower.index[at] + 2):
-                sums[k] = pair_subtract(sums[k], pair_multiply(pairs[at], solved[k % 2]))
+            row, entry = index[at], pairs[at]
+            sums[2 * row] = pair_subtract(sums[2 * row], pair_multiply(entry, first))
+            sums[2 * row + 1] = pair_subtract(sums[2 * row + 1], pair_multiply(entry, second))
+            largest = pair_max(largest, pair_abs(pair_multiply(entry, pair_of(1, weight[row]))))
+    lu.worst_screen, result[0] = worst + check, largest
+
+
+cdef Avx2 measure_symmetric_avx2(StaticLU* lu, Pair* sums, Pair* result) noexcept nogil:
+    measure_symmetric(lu, sums, result)
+
+
+cdef Status measure_factors(StaticLU* lu, Pair* largest) noexcept nogil:
+    cdef Pair* sums = NULL
+    if lu.kind == GENERAL_PATTERN:
+        largest[0], lu.worst_screen = measure_general(lu), INFINITY
+        return OK
+    if reserve_zeroed(&sums, 2 * <size_t>lu.order * sizeof(Pair)):
+        return NO_MEMORY
+    if has_avx2():
+        measure_symmetric_avx2(lu, sums, largest)
+    else:
+        measure_symmetric(lu, sums, largest)
     release(&sums)
-    return status
+    return OK
 
 
 cdef Status test_pivots(StaticLU* lu, double threshold, double tolerance) noexcept nogil:
     """A pivot that was not chosen for its size gets the cube of the threshold, as a singleton does."""
-    cdef double size, smallest = DBL_MAX, total = 0, ratio = 1, growth = 1, check = 0
+    cdef double size, smallest = DBL_MAX, growth = 1, check = 0
+    cdef bint is_negligible = False
     cdef int32_t step
+    cdef Pair largest
     for step in range(lu.order):
         size = fabs(lu.pivots[step])
-        smallest, total = min(smallest, size), total + lu.magnitude[step]
-        ratio, growth = max(ratio, lu.magnitude[step] / size), max(growth, size * lu.weight[step])
+        smallest, growth = min(smallest, size), max(growth, size * lu.weight[step])
+        is_negligible |= size <= tolerance * lu.magnitude[step]
         check += 0 * size + 0 / lu.weight[step]  # NaN after any overflow, and for input that is not finite
-    cdef Pair largest = largest_entries(lu)
-    lu.pivot_ratio, lu.growth = ratio, max(growth, pair_second(largest))
-    if not (
-        check == 0
-        and is_safe_pivot(smallest)
-        and ratio * tolerance < 1
-        and pair_first(largest) * threshold * threshold * threshold <= 1
-        and lu.growth <= MOST_GROWTH
-    ):
-        return INACCURATE
-    if not tolerance or (ratio * SMALL_IN_COLUMN < 1 and smallest > SMALL_IN_MATRIX * total):
+    if check != 0 or is_negligible or not is_safe_pivot(smallest):
+        return NEEDS_PIVOT_SEARCH
+    if measure_factors(lu, &largest):
+        return NO_MEMORY
+    lu.growth = max(growth, pair_second(largest))
+    if pair_first(largest) * threshold * threshold * threshold <= 1 and lu.growth <= MOST_GROWTH:
         return OK
-    return screen_symmetric_pivots(lu) if lu.kind == SYMMETRIC_PATTERN else INACCURATE
+    return NEEDS_PIVOT_SEARCH
+
+
+cdef size_t lay_out_view(const StaticLU* lu, Triangles* view, int32_t** locations, char* base) noexcept nogil:
+    """A symmetric pattern needs its pairs taken apart, and U by columns."""
+    cdef BumpAllocator parts = BumpAllocator(base, 0)
+    cdef size_t entries = lu.lower.start[lu.order] if lu.kind == SYMMETRIC_PATTERN else 0
+    view.row_of_step = view.step_of_row = <int32_t*>bump_allocate(&parts, lu.order * sizeof(int32_t))
+    view.upper.start = <int32_t*>bump_allocate(&parts, (lu.order + 2) * sizeof(int32_t))
+    view.upper.row = <int32_t*>bump_allocate(&parts, entries * sizeof(int32_t))
+    locations[0] = <int32_t*>bump_allocate(&parts, entries * sizeof(int32_t))
+    view.lower.value = <double*>bump_allocate(&parts, entries * sizeof(double))
+    view.upper.value = <double*>bump_allocate(&parts, entries * sizeof(double))
+    return parts.used
+
+
+cdef Status static_view(const StaticLU* lu, char** storage, Triangles* view) noexcept nogil:
+    """Describe the factors by step. The view points into `storage`, which the caller releases."""
+    cdef int32_t k, entries = lu.lower.start[lu.order]
+    cdef int32_t* locations
+    memset(view, 0, sizeof(Triangles))
+    if reserve(storage, lay_out_view(lu, view, &locations, NULL)):
+        return NO_MEMORY
+    lay_out_view(lu, view, &locations, storage[0])
+    for k in range(lu.order):
+        (<int32_t*>view.row_of_step)[k] = k
+    if lu.kind == GENERAL_PATTERN:
+        view.lower.value, view.upper.value = lu.values, lu.values + entries
+        view.upper.start, view.upper.row = lu.upper.start, lu.upper.index
+    else:
+        transpose_pattern(lu.lower, lu.order, Pattern(<int32_t*>view.upper.start, <int32_t*>view.upper.row), locations)
+        for k in range(entries):
+            (<double*>view.lower.value)[k] = lu.values[2 * <size_t>k]
+            (<double*>view.upper.value)[locations[k]] = lu.values[2 * <size_t>k + 1]
+    view.lower.start, view.lower.end, view.lower.row = lu.lower.start, lu.lower.start + 1, lu.lower.index
+    view.upper.end, view.pivot, view.magnitude, view.growth = view.upper.start + 1, lu.pivots, lu.magnitude, lu.growth
+    view.steps = view.rows = view.dense_start = lu.order
+    return OK
 
 
 cdef Status static_factorize(
     StaticLU* lu, StaticInput input, double threshold, double tolerance, bint will_repeat, Poll poll
 ) noexcept nogil:
-    """Compute the values of L and U. Return INACCURATE if a pivot fails."""
+    """Compute the values of L and U. Return NEEDS_PIVOT_SEARCH if a pivot fails."""
     lu.work += 30 * <int64_t>lu.order + 6 * <int64_t>lu.input.start[lu.order]
     if lu.kind == SYMMETRIC_PATTERN:
         return factorize_supernodes(lu, input, will_repeat, poll) or test_pivots(lu, threshold, tolerance)

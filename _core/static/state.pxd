@@ -42,13 +42,11 @@ cdef struct StaticLU:
     double* magnitude  # by step: the largest input in its column
     double* weight  # by step: 1 over the sum of its column's input magnitudes
     int32_t* supernode_end  # by step: the first step after its supernode
-    int32_t* targets  # see supernodal_lu.pxi
-    bint has_targets
-    bint is_installed  # the Factors have this pattern, and no update has touched them
-    bint kept_layout  # the last installation wrote only values
+    int32_t* targets  # NULL until they are needed; see supernodal_lu.pxi
+    Version installed  # the layout of the Factors that has this pattern
     Range input_range  # of the nonzero magnitudes, before scaling
     double growth
-    double pivot_ratio
+    double worst_screen  # the largest ratio of a pivot's estimated sensitivity to the pivot; infinite if unknown
     int64_t work
 
 # The values of a matrix with the analysed pattern.
@@ -70,4 +68,5 @@ cdef Status analyse_general(
 cdef Status static_factorize(
     StaticLU* lu, StaticInput input, double threshold, double tolerance, bint will_repeat, Poll poll
 ) noexcept nogil
+cdef Status static_view(const StaticLU* lu, char** storage, Triangles* view) noexcept nogil
 cdef Status static_install(StaticLU* lu, Factors* factors) noexcept nogil

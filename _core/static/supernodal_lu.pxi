@@ -73,7 +73,7 @@ cdef Status store_targets(StaticLU* lu, int32_t* offset) noexcept nogil:
         first += panel.width
     if reserve(&lu.targets, total * sizeof(int32_t)):
         return NO_MEMORY
-    first, total, lu.has_targets = 0, 0, True
+    first = total = 0
     while first < lu.order:
         panel, relative = panel_at(lu, first), RelativeIndex(offset, 0, 0)
         for a in range(panel.count if keeps_targets(panel) else 0):
@@ -194,7 +194,7 @@ cdef inline Status eliminate_panels(StaticLU* lu, int32_t* offset, double* scrat
         factorize_panel(lu, panel)
         if panel.width > 2:
             update_from_large_panel(lu, panel, offset, scratch)
-        elif not (lu.has_targets and keeps_targets(panel)):
+        elif not (lu.targets and keeps_targets(panel)):
             if panel.width == 1:
                 update_from_small_panel(lu, panel, 1, NULL, offset)
             else:
@@ -240,7 +240,7 @@ cdef Status factorize_supernodes(StaticLU* lu, StaticInput input, bint will_repe
         reserve(&lu.values, size)
         or reserve(&offset, longest * sizeof(int32_t))
         or reserve(&scratch, 4 * BLAS_WIDTH * longest * sizeof(double) if longest > SMALL_PANEL_ROWS else 0)
-        or (store_targets(lu, offset) if will_repeat and not lu.has_targets else OK)
+        or (store_targets(lu, offset) if will_repeat and not lu.targets else OK)
         or clear_values(lu, size, poll)
     )
     if not status:

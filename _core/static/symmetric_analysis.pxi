@@ -64,7 +64,7 @@ cdef void transpose_pattern(Pattern source, int32_t order, Pattern result, int32
 
 
 cdef Status add_transpose(Pattern source, int32_t order, int32_t* seen_in, Pattern* result) noexcept nogil:
-    """Make the pattern of B + B^T. Return INACCURATE if that is much larger than B's own."""
+    """Make the pattern of B + B^T. Return NEEDS_PIVOT_SEARCH if that is much larger than B's own."""
     cdef int64_t most = min(<int64_t>(MOST_ASYMMETRY * source.start[order]), <int64_t>MAX_ENTRIES - 2 * order)
     cdef Pattern[2] parts
     cdef int32_t j, at, end = 0
@@ -88,7 +88,7 @@ cdef Status add_transpose(Pattern source, int32_t order, int32_t* seen_in, Patte
                 seen_in[parts[part].index[at]] = j
         result.start[j + 1] = end
         if end > most:
-            status = INACCURATE
+            status = NEEDS_PIVOT_SEARCH
             break
     release(&parts[1].start)
     release(&parts[1].index)
@@ -185,7 +185,7 @@ cdef Status find_factor_pattern(StaticLU* lu, Pattern graph, Poll poll) noexcept
 
 
 cdef Status analyse_symmetric(StaticLU* lu, const Matrix* matrix, Poll poll) noexcept nogil:
-    """The matrix has a full diagonal. Return INACCURATE if its pattern is far from symmetric."""
+    """The matrix has a full diagonal. Return NEEDS_PIVOT_SEARCH if its pattern is far from symmetric."""
     cdef Pattern both = Pattern(NULL, NULL)
     cdef Status status = begin_analysis(lu, matrix) or reserve(&lu.supernode_end, lu.order * sizeof(int32_t))
     if not status and not is_sorted_and_symmetric(lu.input, lu.order, lu.step_of_row):

@@ -27,6 +27,8 @@ cdef enum:
 
 cdef struct Factors:
     Area area
+    Version version  # counts the factorizations; updates only add to one
+    Version layout  # counts those that have changed the pattern or the pivot order too
     int32_t order
     int32_t dense_start
     int32_t size
@@ -44,8 +46,15 @@ cdef struct Factors:
     bint scaled
     double* row_scale  # by step
     double* column_scale
+    double row_units  # the logarithm of the spread that automatic scaling has found in the units of the rows
     bint upper_changes  # the update method rewrites lines of U
     int64_t base_entries[2]  # by triangle, off the diagonal and outside the dense block
+    int64_t appended_entries[2]
+
+# The state to which `factors_rewind` returns, after steps were appended and nothing was deleted.
+cdef struct FactorsMark:
+    int32_t size
+    int32_t static_end
     int64_t appended_entries[2]
 
 cdef void factors_visit(Factors* factors, BufferTraversal* traversal) noexcept nogil
@@ -55,6 +64,8 @@ cdef int32_t factors_append_step(Factors* factors) noexcept nogil
 cdef void factors_append_line(
     Factors* factors, int file, int32_t step, Entries line, double factor, int32_t below
 ) noexcept nogil
+cdef FactorsMark factors_mark(const Factors* factors) noexcept nogil
+cdef void factors_rewind(Factors* factors, FactorsMark mark) noexcept nogil
 cdef Status update_transposed_copy(Factors* factors, int file) noexcept nogil
 cdef int64_t factors_entries(const Factors* factors) noexcept nogil
 

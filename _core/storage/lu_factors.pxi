@@ -43,7 +43,8 @@ cdef void factors_begin(Factors* factors, int32_t order) noexcept nogil:
     cdef int file
     area_reset(&factors.area)
     factors.order = factors.dense_start = factors.size = order
-    factors.scaled, factors.deleted_count = False, 0
+    factors.scaled, factors.deleted_count, factors.row_units = False, 0, 0
+    factors.version, factors.layout = factors.version + 1, factors.layout + 1
     for file in range(FILES):
         factors.area.sizes[file] = order
         factors.transposed_end[triangle_of(file)] = order
@@ -83,6 +84,23 @@ cdef void factors_append_line(
         count += (reciprocal[other] != 0) & (other < below)
     area_add_static(&factors.area, &lines_of(factors, file)[step], <int32_t>count)
     factors.appended_entries[triangle_of(file)] += count
+
+
+cdef FactorsMark factors_mark(const Factors* factors) noexcept nogil:
+    cdef FactorsMark mark
+    mark.size, mark.static_end = factors.size, factors.area.static_end
+    mark.appended_entries[0], mark.appended_entries[1] = factors.appended_entries[0], factors.appended_entries[1]
+    return mark
+
+
+cdef void factors_rewind(Factors* factors, FactorsMark mark) noexcept nogil:
+    """None of the entries of the steps after the mark may have reached the transposed copy."""
+    cdef int file
+    factors.size, factors.area.static_end = mark.size, mark.static_end
+    for file in range(FILES):
+        factors.area.sizes[file] = mark.size
+        factors.transposed_end[triangle_of(file)] = min(factors.transposed_end[triangle_of(file)], mark.size)
+        factors.appended_entries[triangle_of(file)] = mark.appended_entries[triangle_of(file)]
 
 
 cdef Status transpose_step(Factors* factors, int file, int32_t step) noexcept nogil:

@@ -8,10 +8,12 @@
 #     row_of_id[id] == GONE     a replaced or deleted row, whose entries no longer count
 #     row_of_id[id] == -2 - t   the row v^T of a rank-one term u v^T, whose u is line t of the TERMS file
 #
-# `matrix_consolidate` (rank_one.pxi) applies all of this, and returns to plain row numbers.
+# `matrix_sum_terms` (rank_one.pxi) applies all of this in a copy, which has plain row numbers.
 #
 # An entry that results from sums is uncertain by eps times the largest terms that went into it, however small it is
 # now. Line j of the ROUNDOFF file holds that magnitude for such entries of column j; see rank_one.pxi.
+#
+# Only the functions of this folder write a Matrix that is in use. Each of them ends in `advance_version`.
 
 cdef enum:
     COLUMNS = 0
@@ -19,10 +21,11 @@ cdef enum:
     ROUNDOFF = 2
     GONE = -1
 
-# A row-wise copy, made when a sparse product with the transpose first needs it. It does not follow changes: a
-# column that has changed since, or was added, is read from the matrix itself.
+# A copy by row ids, reached through `row_copy`. A column that has changed since it was made, or was added, is read
+# from the matrix itself.
 cdef struct RowCopy:
-    bint valid
+    Version version  # of the matrix that it describes, together with `changed`
+    int64_t renewals
     int32_t ids  # the numbers of row ids and of columns when it was made
     int32_t columns
     int32_t* start
@@ -37,16 +40,18 @@ cdef struct Matrix:
     Area area
     int32_t rows
     int32_t columns
-    double smallest  # bounds on the magnitudes; they may be loose after columns were replaced
+    Version version
+    double smallest  # bounds on the nonzero magnitudes, which every write widens
     double largest
+    Version measured  # the version for which those bounds are exact
     bint has_zeros
     bint uses_row_ids
     int32_t ids
     int32_t* row_of_id
     int32_t* id_of_row
     int64_t term_entries  # the most that the rank-one terms can add
-    double cancellation  # the largest ratio of a ROUNDOFF magnitude to its entry, or 1
-    int32_t* locations  # workspace of a rank-one sum, two for each id; zero between uses
+    double cancellation  # a bound on the ratio of a ROUNDOFF magnitude to its entry, or 1
+    int32_t* locations  # workspace of a modification; zero between uses
     RowCopy by_rows
 
 # Borrowed arrays in compressed-column form, not yet checked.
@@ -60,27 +65,23 @@ cdef struct Compressed:
 cdef void matrix_visit(Matrix* matrix, BufferTraversal* traversal) noexcept nogil
 cdef void matrix_release(Matrix* matrix) noexcept nogil
 cdef Status matrix_duplicate(const Matrix* matrix, Matrix* duplicate) noexcept nogil
+cdef void matrix_replace(Matrix* matrix, Matrix* successor) noexcept nogil
 cdef Status matrix_begin(Matrix* matrix, int32_t rows, int32_t columns, int64_t entries) noexcept nogil
 cdef Status matrix_reserve_columns(Matrix* matrix, int64_t columns, int64_t entries) noexcept nogil
 cdef void matrix_add_column(Matrix* matrix, Entries column) noexcept nogil
-cdef void matrix_write_line(Matrix* matrix, int file, int32_t number, Entries entries) noexcept nogil
-cdef void matrix_refresh_bounds(Matrix* matrix) noexcept nogil
+cdef void matrix_measure(Matrix* matrix) noexcept nogil
+cdef Status matrix_gather_basis(Matrix* matrix, const Matrix* constraints, const int32_t* basis) noexcept nogil
 cdef Status check_compressed(Compressed source) noexcept nogil
 cdef Status matrix_load(Matrix* matrix, Compressed source) noexcept nogil
 cdef Status matrix_load_with_zeros(Matrix* matrix, Compressed source) noexcept nogil
 cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) noexcept nogil
 cdef void matrix_drop_zeros(Matrix* matrix) noexcept nogil
 cdef int64_t matrix_entries(const Matrix* matrix) noexcept nogil
+cdef const RowCopy* row_copy(Matrix* matrix, bint whole) noexcept nogil
 
 
 cdef inline Entries matrix_column(const Matrix* matrix, int32_t column) noexcept nogil:
     return area_entries(&matrix.area, COLUMNS, column)
-
-
-cdef inline void matrix_swap(Matrix* one, Matrix* other) noexcept nogil:
-    cdef Matrix held = one[0]
-    one[0] = other[0]
-    other[0] = held
 
 
 cdef inline Entries matrix_roundoff(const Matrix* matrix, int32_t column) noexcept nogil:
@@ -90,7 +91,17 @@ cdef inline Entries matrix_roundoff(const Matrix* matrix, int32_t column) noexce
 
 
 cdef inline bint has_roundoff(const Matrix* matrix) noexcept nogil:
-    return matrix.area.sizes[ROUNDOFF] or matrix.area.sizes[TERMS]
+    """Whether an entry may be less certain than its own size says."""
+    return matrix.cancellation > 1 or has_stored_terms(matrix)
+
+
+cdef inline bint has_stored_terms(const Matrix* matrix) noexcept nogil:
+    return matrix.area.sizes[TERMS] > 0
+
+
+cdef inline bint is_plain(const Matrix* matrix) noexcept nogil:
+    """Whether its lines hold the nonzeros by row number, and nothing else."""
+    return not (matrix.uses_row_ids or matrix.has_zeros)
 
 
 cdef inline int32_t id_count(const Matrix* matrix) noexcept nogil:
@@ -103,22 +114,3 @@ cdef inline int32_t id_of(const Matrix* matrix, int32_t row) noexcept nogil:
 
 cdef inline int32_t row_of(const Matrix* matrix, int32_t row_id) noexcept nogil:
     return matrix.row_of_id[row_id] if matrix.uses_row_ids else row_id
-
-
-cdef inline void widen_bounds(Matrix* matrix, double value) noexcept nogil:
-    matrix.smallest, matrix.largest = min(matrix.smallest, fabs(value)), max(matrix.largest, fabs(value))
-
-
-cdef inline void note_changed_column(Matrix* matrix, int32_t column) noexcept nogil:
-    """Record that the row-wise copy is out of date in this column."""
-    cdef RowCopy* copy = &matrix.by_rows
-    if copy.valid and column < copy.columns and not copy.is_changed[column]:
-        copy.is_changed[column], copy.changed[copy.changed_count] = True, column
-        copy.changed_count += 1
-
-
-cdef inline void note_new_column(Matrix* matrix, int32_t column) noexcept nogil:
-    """Record that the column was replaced by the caller's data, which have no accumulated roundoff."""
-    note_changed_column(matrix, column)
-    if column < matrix.area.sizes[ROUNDOFF]:
-        matrix.area.lines[ROUNDOFF][column].count = 0

@@ -27,6 +27,41 @@ cdef Status matrix_duplicate(const Matrix* matrix, Matrix* duplicate) noexcept n
     return NO_MEMORY if traversal.failed else OK
 
 
+cdef inline bint has_row_copy(const Matrix* matrix) noexcept nogil:
+    return matrix.by_rows.version == matrix.version > 0
+
+
+cdef inline void advance_version(Matrix* matrix, bint row_copy_follows) noexcept nogil:
+    """End a change. Everything that was derived from the matrix is then out of date.
+
+    The exception is the RowCopy, if the change has kept its numbering and listed the columns that it wrote.
+    """
+    matrix.by_rows.version += row_copy_follows and has_row_copy(matrix)
+    matrix.version += 1
+
+
+cdef inline void widen_bounds(Matrix* matrix, double value) noexcept nogil:
+    matrix.smallest, matrix.largest = min(matrix.smallest, fabs(value)), max(matrix.largest, fabs(value))
+
+
+cdef inline void note_changed_column(Matrix* matrix, int32_t column) noexcept nogil:
+    cdef RowCopy* copy = &matrix.by_rows
+    if has_row_copy(matrix) and column < copy.columns and not copy.is_changed[column]:
+        copy.is_changed[column], copy.changed[copy.changed_count] = True, column
+        copy.changed_count += 1
+
+
+cdef void matrix_replace(Matrix* matrix, Matrix* successor) noexcept nogil:
+    """Take over the successor's storage, and leave it empty. The count of versions goes on."""
+    cdef bint is_measured = successor.measured == successor.version
+    successor.version = max(matrix.version, successor.version) + 1
+    successor.measured = successor.version if is_measured else 0
+    successor.by_rows.renewals = matrix.by_rows.renewals
+    matrix_release(matrix)
+    matrix[0] = successor[0]
+    memset(successor, 0, sizeof(Matrix))
+
+
 cdef Status matrix_begin(Matrix* matrix, int32_t rows, int32_t columns, int64_t entries) noexcept nogil:
     """Empty the matrix, and allocate for adding that many columns and entries."""
     cdef Status status = area_reserve(&matrix.area, entries) or area_reserve_lines(&matrix.area, COLUMNS, columns)
@@ -34,8 +69,8 @@ cdef Status matrix_begin(Matrix* matrix, int32_t rows, int32_t columns, int64_t 
         return status
     area_reset(&matrix.area)
     matrix.rows, matrix.columns, matrix.uses_row_ids, matrix.term_entries = rows, 0, False, 0
-    matrix.smallest, matrix.largest, matrix.cancellation, matrix.by_rows.valid = DBL_MAX, 0, 1, False
-    matrix.has_zeros = False
+    matrix.smallest, matrix.largest, matrix.cancellation, matrix.has_zeros = DBL_MAX, 0, 1, False
+    advance_version(matrix, False)
     return OK
 
 
@@ -47,7 +82,7 @@ cdef Status matrix_reserve_columns(Matrix* matrix, int64_t columns, int64_t entr
     return area_ensure_gap(&matrix.area, entries)
 
 
-cdef void matrix_write_line(Matrix* matrix, int file, int32_t number, Entries entries) noexcept nogil:
+cdef inline void matrix_write_line(Matrix* matrix, int file, int32_t number, Entries entries) noexcept nogil:
     """Overwrite a line, whose capacity must suffice, and widen the bounds on the magnitudes."""
     cdef Line* line = &matrix.area.lines[file][number]
     cdef int32_t* index = matrix.area.index + line.start
@@ -67,6 +102,7 @@ cdef void matrix_add_column(Matrix* matrix, Entries column) noexcept nogil:
     matrix_write_line(matrix, COLUMNS, matrix.columns, column)
     matrix.columns += 1
     matrix.area.sizes[COLUMNS] = matrix.columns
+    advance_version(matrix, True)
 
 
 cdef Status check_compressed(Compressed source) noexcept nogil:
@@ -99,7 +135,7 @@ cdef bint has_ascending_columns(Compressed source) noexcept nogil:
 
 
 cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) noexcept nogil:
-    """After `matrix_begin`, copy a valid source without repeated entries. `sizes` bounds its nonzero magnitudes."""
+    """After `matrix_begin`, copy a valid source without repeated entries. `sizes` spans its nonzero magnitudes."""
     cdef int32_t j, total = source.start[source.columns]
     if total:
         memcpy(matrix.area.index, source.index, total * sizeof(int32_t))
@@ -108,6 +144,7 @@ cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) no
         area_add_static(&matrix.area, &matrix.area.lines[COLUMNS][j], source.start[j + 1] - source.start[j])
     matrix.columns = matrix.area.sizes[COLUMNS] = source.columns
     matrix.smallest, matrix.largest, matrix.has_zeros = sizes.smallest, sizes.largest, True
+    matrix.measured = matrix.version
 
 
 cdef Status sum_repeated_entries(Matrix* matrix) noexcept nogil:
@@ -128,7 +165,8 @@ cdef Status sum_repeated_entries(Matrix* matrix) noexcept nogil:
                 area_push(area, line, row, area.value[at])
                 location[row] = line.start + line.count
     release(&location)
-    matrix_refresh_bounds(matrix)
+    advance_version(matrix, False)
+    matrix_measure(matrix)
     return OK if matrix.largest <= DBL_MAX else NOT_FINITE
 
 
@@ -145,7 +183,8 @@ cdef Status matrix_load_with_zeros(Matrix* matrix, Compressed source) noexcept n
         return sum_repeated_entries(matrix)
     matrix.has_zeros = sizes.smallest == 0
     if matrix.has_zeros:
-        matrix_refresh_bounds(matrix)
+        matrix.measured = 0
+        matrix_measure(matrix)
     return OK
 
 
@@ -153,14 +192,17 @@ cdef void matrix_drop_zeros(Matrix* matrix) noexcept nogil:
     cdef Area* area = &matrix.area
     cdef int32_t j, at, end
     cdef Line* line
-    for j in range(matrix.columns if matrix.has_zeros else 0):
+    if not matrix.has_zeros:
+        return
+    for j in range(matrix.columns):
         line = &area.lines[COLUMNS][j]
         end = line.start
         for at in range(line.start, line.start + line.count):
             area.index[end], area.value[end] = area.index[at], area.value[at]
             end += area.value[at] != 0
         line.count = end - line.start
-    matrix.has_zeros = False
+    matrix.has_zeros, matrix.measured = False, matrix.measured + (matrix.measured == matrix.version)
+    advance_version(matrix, False)
 
 
 cdef Status matrix_load(Matrix* matrix, Compressed source) noexcept nogil:
@@ -179,13 +221,15 @@ cdef int64_t matrix_entries(const Matrix* matrix) noexcept nogil:
     return entries
 
 
-cdef void matrix_refresh_bounds(Matrix* matrix) noexcept nogil:
-    """Make `smallest` and `largest` exact again."""
+cdef void matrix_measure(Matrix* matrix) noexcept nogil:
+    """Make `smallest` and `largest` exact, unless they are already. The matrix uses no row ids."""
     cdef Range sizes = Range(DBL_MAX, 0)
     cdef Entries column
     cdef int32_t j, k
+    if matrix.measured == matrix.version:
+        return
     for j in range(matrix.columns):
         column = matrix_column(matrix, j)
         for k in range(column.count):
             sizes = widened(sizes, column.value[k])
-    matrix.smallest, matrix.largest = sizes.smallest, sizes.largest
+    matrix.smallest, matrix.largest, matrix.measured = sizes.smallest, sizes.largest, matrix.version

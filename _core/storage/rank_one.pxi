@@ -1,7 +1,7 @@
 # B + u v^T, with a record of the roundoff in each sum.
 #
 # A term with few entries is added to the entries of B at once. A larger one is stored as its two vectors, and is
-# added by `matrix_consolidate` when the next factorization needs plain entries.
+# added by `matrix_sum_terms` when the next factorization needs plain entries.
 #
 # Either way, an entry that results from a sum gets a magnitude w in the ROUNDOFF file, such that eps * w bounds
 # its distance from the exact sum of the caller's exact data. Here w is the largest operand so far, which covers the
@@ -16,7 +16,7 @@ cdef enum:
     FEW_ENTRIES = 4096
     SUMMED_PER_STORED = 2  # a term is also summed at once if it has at most twice the entries of its two vectors
     CANCELLED_EPSILONS = 2  # one eps for the rounding of the operands, and one for that of the product and the sum
-    SUM_ENTRY_WORK = 50  # work units for each entry that `matrix_consolidate` sums
+    SUM_ENTRY_WORK = 50  # work units for each entry that `matrix_sum_terms` sums
 
 
 cdef inline bint has_cancelled(double total, double magnitudes) noexcept nogil:
@@ -136,7 +136,7 @@ cdef void add_to_sum(Sum* column, const Matrix* matrix, Entries line, double fac
     cdef int32_t k, row
     cdef double value
     for k in range(line.count):
-        row, value = matrix.row_of_id[line.index[k]], factor * line.value[k]
+        row, value = row_of(matrix, line.index[k]), factor * line.value[k]
         if row < GONE:
             add_to_sum(column, matrix, area_entries(&matrix.area, TERMS, -2 - row), value)
         elif row >= 0:
@@ -148,7 +148,7 @@ cdef Status write_roundoff(Sum* column, Entries old, const Matrix* matrix, Matri
     cdef int32_t k, row, j = result.columns - 1
     cdef double entry, magnitude
     for k in range(old.count):
-        row = matrix.row_of_id[old.index[k]]
+        row = row_of(matrix, old.index[k])
         if row >= 0 and pair_second(column.totals[row]) != 0:
             column.totals[row] = pair_of(
                 pair_first(column.totals[row]), max(pair_second(column.totals[row]), old.value[k])
@@ -183,7 +183,7 @@ cdef Status add_sum_as_column(Sum* column, const Matrix* matrix, Matrix* result)
             index[count], value[count] = column.rows[k], pair_first(total)
             count += 1
     matrix_add_column(result, entries_of(index, value, count))
-    if has_roundoff(matrix):
+    if result.area.sizes[ROUNDOFF]:
         status = write_roundoff(column, matrix_roundoff(matrix, result.columns - 1), matrix, result)
     for k in range(column.count):
         column.totals[column.rows[k]] = pair_of(0, 0)
@@ -191,21 +191,18 @@ cdef Status add_sum_as_column(Sum* column, const Matrix* matrix, Matrix* result)
     return status
 
 
-cdef Status matrix_consolidate(Matrix* matrix, Poll poll) noexcept nogil:
-    """Rebuild the matrix with plain row numbers, all terms summed and no zeros. A failure changes nothing."""
-    if not matrix.uses_row_ids:
-        matrix_drop_zeros(matrix)
-        return OK
-    cdef Matrix result
+cdef Status matrix_sum_terms(const Matrix* matrix, Matrix* result, Poll poll) noexcept nogil:
+    """Make a plain copy, with all terms summed. `result` must own nothing, and has to be released even on failure."""
+    cdef bint has_sums = matrix.area.sizes[ROUNDOFF] or has_stored_terms(matrix)
     cdef Sum column
     cdef int64_t summed = 0
     cdef int32_t j
-    memset(&result, 0, sizeof(result))
+    memset(result, 0, sizeof(Matrix))
     memset(&column, 0, sizeof(column))
     result.area.tight = matrix.area.tight
     cdef Status status = (
-        matrix_begin(&result, matrix.rows, matrix.columns, matrix_entries(matrix) + matrix.term_entries)
-        or (reserve_roundoff_lines(&result, matrix.columns) if has_roundoff(matrix) else OK)
+        matrix_begin(result, matrix.rows, matrix.columns, matrix_entries(matrix) + matrix.term_entries)
+        or (reserve_roundoff_lines(result, matrix.columns) if has_sums else OK)
         or reserve_zeroed(&column.totals, matrix.rows * sizeof(Pair))
         or reserve_zeroed(&column.rows, (matrix.rows + 1) * sizeof(int32_t))
     )
@@ -214,19 +211,16 @@ cdef Status matrix_consolidate(Matrix* matrix, Poll poll) noexcept nogil:
             break
         add_to_sum(&column, matrix, matrix_column(matrix, j), 1)
         summed += column.count
-        status = add_sum_as_column(&column, matrix, &result)
+        status = add_sum_as_column(&column, matrix, result)
         if poll and summed > POLL_INTERVAL // SUM_ENTRY_WORK and not status:
             summed, status = 0, INTERRUPTED if poll() else OK
-    if not status:
-        matrix_swap(matrix, &result)
-    matrix_release(&result)
     release(&column.totals)
     release(&column.rows)
     return status
 
 
-cdef Status matrix_restore_roundoff(Matrix* matrix, Compressed source) noexcept nogil:
-    """Fill the ROUNDOFF file of a freshly loaded matrix. The caller sets `cancellation`."""
+cdef Status matrix_restore_roundoff(Matrix* matrix, Compressed source, double cancellation) noexcept nogil:
+    """Fill the ROUNDOFF file of a freshly loaded matrix."""
     cdef int32_t j, at
     if source.rows != matrix.rows or source.columns != matrix.columns:
         return BAD_SIZE
@@ -237,4 +231,5 @@ cdef Status matrix_restore_roundoff(Matrix* matrix, Compressed source) noexcept 
             break
         for at in range(source.start[j], source.start[j + 1]):
             area_push(&matrix.area, &matrix.area.lines[ROUNDOFF][j], source.index[at], source.value[at])
+    matrix.cancellation = cancellation
     return status

@@ -20,8 +20,6 @@ cdef double matrix_residual(
     double* scratch,
 ) noexcept nogil
 cdef Pair bilinear_form(const Matrix* matrix, const double* y, const Vector* x, double* scratch) noexcept nogil
-cdef Status copy_by_rows(Matrix* matrix) noexcept nogil
-cdef Status prepare_sparse_residual(Matrix* matrix, bint transposed, Sum* workspace) noexcept nogil
 cdef double sparse_residual(
     Matrix* matrix, bint transposed, const Vector* x, Entries b, double negligible, Vector* residual, Sum* workspace
 ) noexcept nogil

@@ -106,7 +106,7 @@ cdef inline Pair dot_by_row(const Matrix* matrix, Entries line, const double* y)
 
 cdef Pair bilinear_form(const Matrix* matrix, const double* y, const Vector* x, double* scratch) noexcept nogil:
     """Return y^T B x, and |y|^T (|B| + W) |x|, where W holds the ROUNDOFF magnitudes."""
-    cdef bint has_terms = matrix.area.sizes[TERMS]
+    cdef bint has_terms = has_stored_terms(matrix)
     cdef Pair total = pair_of(0, 0), column
     cdef int32_t k, j
     if has_terms:

@@ -5,44 +5,14 @@
 #     by rows, listing    the same sum, which lists each column when it first meets it, and so needs no scan
 #
 # The lengths of the rows are counted first, so the choice rests on the true number of entries. The rows come from
-# the RowCopy of matrix.pxd, which sparse_residual.pxi builds. New rows are appended to that copy. New columns are
-# read by columns until that has cost as much as a new copy.
+# the RowCopy of matrix.pxd. New rows are appended to that copy. New columns are read by columns until that has cost
+# as much as a new copy.
 
 cdef enum:
     # These costs are in units of one entry of a dot product.
     ROW_ENTRY_COST = 2  # An entry of a row also loads and stores its sum.
     LINE_COST = 4  # The end of each row or column is a branch that is hard to predict.
     LISTED_ENTRY_COLUMNS = 6  # Listing and later clearing one entry costs about as much as scanning this many.
-
-
-cdef Status prepare_row_product(Matrix* matrix) noexcept nogil:
-    cdef const RowCopy* copy = &matrix.by_rows
-    if copy.valid and copy.detour <= 2 * <int64_t>copy.start[copy.ids] + copy.ids + copy.columns:
-        return OK
-    return copy_by_rows(matrix)
-
-
-cdef void extend_row_copy(Matrix* matrix, const Matrix* transposed_rows) noexcept nogil:
-    """Append the rows if the matrix has just gained them. Without the memory, the copy is made anew when needed."""
-    cdef RowCopy* copy = &matrix.by_rows
-    cdef int32_t i, k, at
-    cdef Entries row
-    if not copy.valid or copy.ids == matrix.rows:
-        return
-    cdef size_t entries = copy.start[copy.ids] + matrix_entries(transposed_rows)
-    copy.valid = not (
-        reserve_ahead(&copy.start, (matrix.rows + 2) * sizeof(int32_t))
-        or reserve_ahead(&copy.column, entries * sizeof(int32_t))
-        or reserve_ahead(&copy.value, entries * sizeof(double))
-    )
-    for i in range(transposed_rows.columns if copy.valid else 0):
-        row, at = matrix_column(transposed_rows, i), copy.start[copy.ids]
-        for k in range(row.count):
-            if row.index[k] < copy.columns:
-                copy.column[at], copy.value[at] = row.index[k], row.value[k]
-                at += 1
-        copy.ids += 1
-        copy.start[copy.ids] = at
 
 
 cdef int64_t multiply_by_columns(const Matrix* matrix, int32_t first, const double* y, Vector* result) noexcept nogil:
@@ -106,10 +76,15 @@ cdef void multiply_by_rows_listing(const RowCopy* copy, const Vector* y, Vector*
 
 
 cdef int64_t row_product(Matrix* matrix, const Vector* y, Vector* result) noexcept nogil:
-    """Put A^T y into the first entries of `result`, and zeros after them. Return the number of entries read."""
-    cdef RowCopy* copy = &matrix.by_rows
+    """Put A^T y into the first entries of `result`, and zeros after them.
+
+    Return the number of entries read, or -1 if memory is short. The result is then unchanged.
+    """
+    cdef const RowCopy* copy = row_copy(matrix, False)
     cdef int64_t in_rows = 0, in_new_columns
     cdef int32_t n
+    if not copy:
+        return -1
     for n in range(y.count):
         in_rows += copy.start[y.indices[n] + 1] - copy.start[y.indices[n]]
     vector_clear(result)
@@ -121,5 +96,5 @@ cdef int64_t row_product(Matrix* matrix, const Vector* y, Vector* result) noexce
     else:
         multiply_by_rows_listing(copy, y, result)
     in_new_columns = multiply_by_columns(matrix, copy.columns, vector_values(y), result)
-    copy.detour += in_new_columns + matrix.columns - copy.columns
+    matrix.by_rows.detour += in_new_columns + matrix.columns - copy.columns
     return in_rows + in_new_columns

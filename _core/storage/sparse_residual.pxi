@@ -2,50 +2,6 @@
 #
 # The matrix must have no stored rank-one terms. A product with the transpose reads the matrix's RowCopy.
 
-cdef enum:
-    MOST_DETOUR = 2  # making the RowCopy reads B twice, so it is renewed once changed columns have cost that much
-
-
-cdef Status copy_by_rows(Matrix* matrix) noexcept nogil:
-    cdef RowCopy* copy = &matrix.by_rows
-    cdef size_t entries = matrix_entries(matrix)
-    cdef int32_t j, k, at
-    cdef Entries column
-    copy.valid, copy.ids, copy.columns = False, id_count(matrix), matrix.columns
-    if (
-        reserve_ahead(&copy.start, (copy.ids + 2) * sizeof(int32_t))
-        or reserve_ahead(&copy.column, entries * sizeof(int32_t))
-        or reserve_ahead(&copy.value, entries * sizeof(double))
-        or reserve_ahead(&copy.is_changed, copy.columns)
-        or reserve_ahead(&copy.changed, copy.columns * sizeof(int32_t))
-    ):
-        return NO_MEMORY
-    memset(copy.start, 0, (copy.ids + 2) * sizeof(int32_t))
-    memset(copy.is_changed, 0, copy.columns)
-    for j in range(copy.columns):
-        column = matrix_column(matrix, j)
-        for k in range(column.count):
-            copy.start[column.index[k] + 2] += 1
-    for k in range(copy.ids):
-        copy.start[k + 2] += copy.start[k + 1]
-    for j in range(copy.columns):
-        column = matrix_column(matrix, j)
-        for k in range(column.count):
-            at = copy.start[column.index[k] + 1]
-            copy.column[at], copy.value[at], copy.start[column.index[k] + 1] = j, column.value[k], at + 1
-    copy.valid, copy.changed_count, copy.detour = True, 0, 0
-    return OK
-
-
-cdef Status prepare_sparse_residual(Matrix* matrix, bint transposed, Sum* workspace) noexcept nogil:
-    cdef const RowCopy* copy = &matrix.by_rows
-    cdef size_t rows = matrix.rows | SIZE_ROUNDING
-    if reserve_zeroed(&workspace.totals, rows * sizeof(Pair)) or reserve(&workspace.rows, (rows + 1) * sizeof(int32_t)):
-        return NO_MEMORY
-    if transposed and (not copy.valid or copy.detour > MOST_DETOUR * <int64_t>copy.start[copy.ids]):
-        return copy_by_rows(matrix)
-    return OK
-
 
 cdef void subtract_columns(const Matrix* matrix, const Vector* x, Sum* total) noexcept nogil:
     """Subtract B x from the sum."""
@@ -69,9 +25,8 @@ cdef void subtract_changed_column(Matrix* matrix, int32_t j, const double* y, Su
     matrix.by_rows.detour += column.count + 1
 
 
-cdef void subtract_rows(Matrix* matrix, const Vector* y, Sum* total) noexcept nogil:
+cdef void subtract_rows(Matrix* matrix, const RowCopy* copy, const Vector* y, Sum* total) noexcept nogil:
     """Subtract B^T y from the sum, reading the columns that the RowCopy lacks from the matrix."""
-    cdef const RowCopy* copy = &matrix.by_rows
     cdef const double* values = vector_values(y)
     cdef int32_t n, at, row_id
     for n in range(y.count):
@@ -89,14 +44,25 @@ cdef void subtract_rows(Matrix* matrix, const Vector* y, Sum* total) noexcept no
 cdef double sparse_residual(
     Matrix* matrix, bint transposed, const Vector* x, Entries b, double negligible, Vector* residual, Sum* workspace
 ) noexcept nogil:
-    """Return the backward error. A row whose own backward error is at most `negligible` is left out of `residual`."""
+    """Return the backward error. A row whose own backward error is at most `negligible` is left out of `residual`.
+
+    Without memory the error counts as infinite.
+    """
+    cdef const RowCopy* copy = row_copy(matrix, False) if transposed else NULL
+    cdef size_t rows = matrix.rows | SIZE_ROUNDING
     cdef double error = 0
     cdef int32_t k, row
     cdef Pair total
+    if (
+        (transposed and not copy)
+        or reserve_zeroed(&workspace.totals, rows * sizeof(Pair))
+        or reserve(&workspace.rows, (rows + 1) * sizeof(int32_t))
+    ):
+        return INFINITY
     for k in range(b.count):
         add_term(workspace, b.index[k], b.value[k])
     if transposed:
-        subtract_rows(matrix, x, workspace)
+        subtract_rows(matrix, copy, x, workspace)
     else:
         subtract_columns(matrix, x, workspace)
     vector_clear(residual)

@@ -32,8 +32,18 @@ cdef enum Status:
     INTERRUPTED = 8
     NO_BASIS = 9
     OVERFLOWED = 10
-    INACCURATE = 11
-    NEEDS_SLOW_PATH = 100  # internal: a fast-path call needs a factorization, and has changed nothing
+    INACCURATE = 11  # a checked solve has found no solution within the guarantee
+    # The rest never leave the core. Each says that nothing has changed, and what the caller has to do instead.
+    NEEDS_SLOW_PATH = 100  # repeat the call without the GIL, as it will take long
+    NEEDS_FACTORIZATION = 101  # factorize the changed matrix, as an update would not be safe
+    NEEDS_PIVOT_SEARCH = 102  # choose pivots along the way, as a fixed order does not suit this matrix
+    NEEDS_REMEDY = 103  # solve with better factors, as refinement has not reached the guarantee
+    ROUNDOFF_PIVOT = 104  # scale or pivot in another way, as a pivot of these factors has no correct digit
+
+# The matrix and the factors each count their changes, from 1. Whatever is derived from one of them records the count
+# that it was made from, and is reached through a function that compares the two and renews it. So a change has nothing
+# to invalidate, and zeroed memory is out of date.
+ctypedef int64_t Version
 
 # Cython has no floating-point constants in a .pxd, so these are given as C literals.
 cdef extern from *:
@@ -44,9 +54,6 @@ cdef extern from *:
     # The limits that both kinds of factorization apply to their pivots. This much growth in U, times eps, is about
     # the backward error of a solve.
     const double MOST_GROWTH "1e4"
-    # A pivot below this fraction of its estimated sensitivity may be roundoff; see factor/pivot_error_bound.pxi. The
-    # margin over eps covers the norm of |L| |U|, which the estimate leaves out, and unlucky random numbers.
-    const double SUSPICIOUS "1e-13"
 
 # A view of a line whose storage belongs to someone else.
 cdef struct Entries:

@@ -42,6 +42,7 @@ cdef struct RowEtaFile:
     Sequence* sequences
     RowEntry* entries
     int32_t count
+    int32_t marked_count
     int64_t pending_operations  # including those of the finished sequences
     int64_t pending_entries
 
@@ -159,7 +160,7 @@ cdef Status clear_row(RowEtaFile* etas, const Factors* factors, int32_t leaving,
     cdef bint interchange
     add_row_of_upper(factors, leaving, 1, work)
     cdef int32_t step = bitset_first(&work.pattern, 0)
-    while step < factors.size and not status:
+    while step < factors.size and not status:  # a row of U adds only later steps
         bitset_remove(&work.pattern, step)
         entry, work.values[step] = work.values[step], 0
         multiplier = entry * factors.reciprocal[step]
@@ -272,7 +273,7 @@ cdef Status bg_replace(
     if status:
         return status
     cdef double pivot = carry_spike(etas, change, factors.size, work)
-    status = secure_new_rows(etas, factors, work.count) if is_safe_pivot(pivot) else SINGULAR
+    status = secure_new_rows(etas, factors, work.count) if is_safe_pivot(pivot) else NEEDS_FACTORIZATION
     if not status:
         store_new_rows(etas, factors)
         for at in range(sequence_start(etas, etas.count), etas.pending_operations):
@@ -298,6 +299,15 @@ cdef Status bg_add_row(UpdateState* update_state, Factors* factors, Entries row)
     return status
 
 
+cdef Status bg_mark(UpdateState* update_state) noexcept nogil:
+    (<RowEtaFile*>update_state).marked_count = (<RowEtaFile*>update_state).count
+    return OK
+
+
+cdef void bg_rewind(UpdateState* update_state) noexcept nogil:
+    (<RowEtaFile*>update_state).count = (<RowEtaFile*>update_state).marked_count
+
+
 cdef void bg_reset(UpdateState* update_state) noexcept nogil:
     (<RowEtaFile*>update_state).count = 0
 
@@ -312,7 +322,7 @@ cdef Method BG_METHOD
 memset(&BG_METHOD, 0, sizeof(BG_METHOD))
 BG_METHOD.state_size, BG_METHOD.changes_upper = sizeof(RowEtaFile), True
 BG_METHOD.after_lower, BG_METHOD.reset, BG_METHOD.visit = apply_sequences, bg_reset, bg_visit
-BG_METHOD.replace, BG_METHOD.add_row = bg_replace, bg_add_row
+BG_METHOD.replace, BG_METHOD.add_row, BG_METHOD.mark, BG_METHOD.rewind = bg_replace, bg_add_row, bg_mark, bg_rewind
 
 
 cdef const Method* bartels_golub() noexcept nogil:

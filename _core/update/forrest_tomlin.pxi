@@ -16,7 +16,7 @@ cdef Status ft_replace(
     cdef int32_t k
     cdef double largest = 0
     if not is_safe_pivot(reciprocal):
-        return SINGULAR
+        return NEEDS_FACTORIZATION
     cdef Status status = area_ensure_gap(&factors.area, <int64_t>change.spike.count + change.row.count)
     if status:
         return status

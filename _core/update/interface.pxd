@@ -28,7 +28,7 @@ cdef struct UpdateState:
 
 ctypedef void (*Hook)(UpdateState* update_state, const Factors* factors, Work* work, bint transposed) noexcept nogil
 
-# A function that fails leaves the factorization as it was. SINGULAR asks for a fresh factorization instead.
+# A function that fails leaves the factorization as it was, and returns NEEDS_FACTORIZATION if a pivot is at fault.
 # `replace` and `add_row` may each append one step. The work vector is zero on entry to `replace`, and must be left
 # so. The other functions may be NULL.
 cdef struct Method:
@@ -45,6 +45,9 @@ cdef struct Method:
     ) noexcept nogil
     # The new row and its unit column get the next step.
     Status (*add_row)(UpdateState* update_state, Factors* factors, Entries row) noexcept nogil
+    # `rewind` takes back the method's own part of each `add_row` since `mark`. No `replace` has succeeded in between.
+    Status (*mark)(UpdateState* update_state) noexcept nogil
+    void (*rewind)(UpdateState* update_state) noexcept nogil
     void (*reset)(UpdateState* update_state) noexcept nogil
     void (*visit)(UpdateState* update_state, BufferTraversal* traversal) noexcept nogil
 

@@ -22,7 +22,9 @@ cdef struct Complement:
     UpdateState update_state
     Row* rows
     Row* pending  # the next factorization is made here, so that a failure loses nothing
+    Row* marked  # a copy of `rows`, to return to
     int32_t order
+    int32_t marked_order
 
 
 cdef inline double inner(const double* a, const double* b, int32_t count) noexcept nogil:
@@ -107,7 +109,7 @@ cdef Status extend(Complement* complement, const double* column, const double* r
         if pending[n][LIMIT + i] != 0:
             clear_entry(&complement.update_state, pending[i], pending[n], i, n + 1)
     complement.update_state.work += 3 * n * n  # the copy, the product with F, and the elimination
-    return OK if is_safe_pivot(pending[n][LIMIT + n]) else SINGULAR
+    return OK if is_safe_pivot(pending[n][LIMIT + n]) else NEEDS_FACTORIZATION
 
 
 cdef void spread_appended(const Factors* factors, Entries line, double factor, double* dense) noexcept nogil:
@@ -166,6 +168,21 @@ cdef Status schur_add_row(UpdateState* update_state, Factors* factors, Entries r
     return border(<Complement*>update_state, factors, entries_of(NULL, NULL, 0), 1, row, 1, 1)
 
 
+cdef Status schur_mark(UpdateState* update_state) noexcept nogil:
+    cdef Complement* complement = <Complement*>update_state
+    if reserve(&complement.marked, LIMIT * sizeof(Row)):
+        return NO_MEMORY
+    complement.marked_order = complement.order
+    if complement.order:
+        memcpy(complement.marked, complement.rows, complement.order * sizeof(Row))
+    return OK
+
+
+cdef void schur_rewind(UpdateState* update_state) noexcept nogil:
+    cdef Complement* complement = <Complement*>update_state
+    complement.rows, complement.marked, complement.order = complement.marked, complement.rows, complement.marked_order
+
+
 cdef void schur_reset(UpdateState* update_state) noexcept nogil:
     (<Complement*>update_state).order = 0
 
@@ -173,6 +190,7 @@ cdef void schur_reset(UpdateState* update_state) noexcept nogil:
 cdef void visit_complement(UpdateState* update_state, BufferTraversal* traversal) noexcept nogil:
     visit(traversal, &(<Complement*>update_state).rows)
     visit(traversal, &(<Complement*>update_state).pending)
+    visit(traversal, &(<Complement*>update_state).marked)
 
 
 cdef Method SCHUR_METHOD
@@ -180,6 +198,7 @@ memset(&SCHUR_METHOD, 0, sizeof(SCHUR_METHOD))
 SCHUR_METHOD.state_size, SCHUR_METHOD.most_steps = sizeof(Complement), LIMIT
 SCHUR_METHOD.before_upper, SCHUR_METHOD.reset, SCHUR_METHOD.visit = solve_complement, schur_reset, visit_complement
 SCHUR_METHOD.replace, SCHUR_METHOD.add_row = schur_replace, schur_add_row
+SCHUR_METHOD.mark, SCHUR_METHOD.rewind = schur_mark, schur_rewind
 
 
 cdef const Method* schur() noexcept nogil:

@@ -45,8 +45,8 @@ def _unpack(packed: list[Any] | None) -> tuple[Any, ...] | None:
 
 
 def save(core: Core) -> dict[str, Any]:
-    options, matrix, roundoff, cancellation, constraints, basis, repairs, stats = core._read(
-        "options", "matrix", "roundoff", "cancellation", "pool", "basis", "repairs", "stats"
+    options, (matrix, roundoff, cancellation), constraints, basis, repairs, stats = core._read(
+        "options", "matrix_with_roundoff", "pool", "basis", "repairs", "stats"
     )
     state = {
         "version": VERSION,

@@ -1,0 +1,164 @@
+# The test of singularity, which the finished factors of every factorization have to pass: no pivot may lie within the
+# bound on its own rounding error (pivot_error_bound.pxi). That bound is the same in any units and for any signs. The
+# size of a pivot tells nothing: the last one of a singular Markov generator can be 1e-5 of its column.
+#
+# The bound costs two solves for each pivot, so two cheaper steps come first. Each can only clear pivots.
+#
+#   1. For a random vector g, entry k of L^-1 g is about |y| in size, and entry k of U^-T g is about |x| / u_kk, in the
+#      2-norm. So one pass over the factors estimates |y| |x| for all pivots, and clears those that are large beside it.
+#   2. Norms depend on units, so a regular matrix can have many suspects. They are all cleared if the spectral radius
+#      of K = |(L U)^-1| |L| |U| is far below 1 / eps, since no rounding errors can then make L U singular. For any
+#      positive z, that radius is at most the largest (K z)_j / z_j. A few steps of the power method look for a good z.
+#
+# C. S. Kenney and A. J. Laub, "Small-sample statistical condition estimates for general matrix functions", SIAM
+# Journal on Scientific Computing 15 (1994), 36-61.
+
+cdef double HARMLESS_RADIUS = 1e12  # the margin below 1 / eps covers unlucky random numbers
+
+cdef enum:
+    POWER_STEPS = 3  # the first takes in the units, however graded they are, and the others seldom gain more
+
+# The vectors of the test. Each Pair holds the results for two random vectors.
+cdef struct Probes:
+    Pair* lower_solve  # by row: L^-1 g
+    Pair* upper_solve  # by row: U^-T g
+    Pair* solution  # by row: this and the next two belong to the power method
+    double* product  # by row
+    double* weight  # by step: z
+
+
+cdef size_t lay_out_probes(Probes* probes, const Triangles* t, PivotTest* test, char* base) noexcept nogil:
+    cdef BumpAllocator parts = BumpAllocator(base, 0)
+    probes.lower_solve = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
+    probes.upper_solve = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
+    test.failed = <char*>bump_allocate(&parts, t.steps)
+    probes.solution = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
+    probes.product = <double*>bump_allocate(&parts, t.rows * sizeof(double))
+    probes.weight = <double*>bump_allocate(&parts, t.steps * sizeof(double))
+    return parts.used
+
+
+cdef inline double size_of_pair(Pair p) noexcept nogil:
+    return fabs(pair_first(p)) + fabs(pair_second(p))
+
+
+cdef inline void subtract_parts(Pair* x, Pair factor, const Entries* parts) noexcept nogil:
+    subtract_line(x, factor, parts[0].index, parts[0].value, parts[0].count)
+    subtract_line(x, factor, parts[1].index, parts[1].value, parts[1].count)
+
+
+cdef inline int64_t add_magnitudes(double* sums, double factor, const Entries* parts) noexcept nogil:
+    """sums += factor * |column|. Return the number of its entries."""
+    cdef int32_t k
+    cdef int part
+    for part in range(2):
+        for k in range(parts[part].count):
+            sums[parts[part].index[k]] += factor * fabs(parts[part].value[k])
+    return parts[0].count + parts[1].count
+
+
+cdef int64_t multiply_by_magnitudes(const Triangles* t, const double* z, double* product) noexcept nogil:
+    """Compute |L| |U| z, and return the number of entries read."""
+    cdef int64_t entries = 0
+    cdef int32_t step
+    cdef StepColumn column
+    memset(product, 0, t.rows * sizeof(double))
+    for step in range(t.steps):
+        column = column_at(t, step)
+        product[t.row_of_step[step]] += z[step] * fabs(t.pivot[step])
+        entries += add_magnitudes(product, z[step], column.upper)
+    for step in range(t.steps - 1, -1, -1):
+        column = column_at(t, step)
+        entries += add_magnitudes(product, product[t.row_of_step[step]], column.lower)
+    return entries
+
+
+cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) noexcept nogil:
+    """Add an estimate of K z to z, and return whether that was below HARMLESS_RADIUS times z."""
+    cdef Pair* x = probes.solution
+    cdef uint64_t state = 2
+    cdef int32_t step, row
+    cdef StepColumn column
+    cdef bint is_harmless = True
+    test.work += 60 * <int64_t>t.steps + 5 * multiply_by_magnitudes(t, probes.weight, probes.product)
+    for row in range(t.rows):
+        x[row] = times(random_pair(&state), probes.product[row])
+    for step in range(t.steps):
+        column = column_at(t, step)
+        subtract_parts(x, x[t.row_of_step[step]], column.lower)
+    for step in range(t.steps - 1, -1, -1):
+        row, column = t.row_of_step[step], column_at(t, step)
+        x[row] = times(x[row], 1 / t.pivot[step])
+        subtract_parts(x, x[row], column.upper)
+        is_harmless &= size_of_pair(x[row]) / HARMLESS_RADIUS < probes.weight[step] < INFINITY
+        probes.weight[step] += size_of_pair(x[row])
+    return is_harmless
+
+
+cdef bint is_far_from_singular(const Triangles* t, Probes* probes, PivotTest* test) noexcept nogil:
+    cdef int32_t step
+    for step in range(t.steps):
+        probes.weight[step] = 1 / t.magnitude[step]
+    for _ in range(POWER_STEPS):
+        if take_power_step(t, probes, test):
+            return True
+    return False
+
+
+cdef inline bint screen_step(const Triangles* t, Probes* probes, int32_t step, uint64_t* state) noexcept nogil:
+    """Take one step of the solves with L and U^T, and return whether its pivot is a suspect."""
+    cdef StepColumn column = column_at(t, step)
+    cdef int32_t row = t.row_of_step[step]
+    cdef Pair x = times(random_pair(state), t.magnitude[step]), y = plus(random_pair(state), probes.lower_solve[row])
+    cdef int part
+    for part in range(2):
+        x = minus(
+            x, dot(probes.upper_solve, column.upper[part].index, column.upper[part].value, column.upper[part].count)
+        )
+    subtract_parts(probes.lower_solve, y, column.lower)
+    probes.upper_solve[row] = times(x, 1 / t.pivot[step])
+    return is_suspicious(t.pivot[step], t.growth, size_of_pair(y) + 1, size_of_pair(x) + t.magnitude[step])
+
+
+cdef Status judge_pivots(const Triangles* t, Probes* probes, ErrorBound* bound, PivotTest* test) noexcept nogil:
+    cdef int64_t next_poll = POLL_INTERVAL
+    cdef uint64_t state = 1
+    cdef Status verdict = OK
+    cdef int32_t step
+    for step in range(t.steps):
+        if not screen_step(t, probes, step, &state):
+            continue
+        if not bound.sums:
+            if is_far_from_singular(t, probes, test):
+                return OK
+            if prepare_error_bound(t, bound):
+                return NO_MEMORY
+        # A bound that has overflowed says nothing.
+        if fabs(t.pivot[step]) <= roundoff_level(test.tolerance) * uncertainty(t, bound, step, test.failed) < INFINITY:
+            test.failed[step], verdict = True, ROUNDOFF_PIVOT
+            probes.upper_solve[t.row_of_step[step]] = pair_of(0, 0)
+            if not test.finds_all:
+                break
+        if test.poll and bound.work > next_poll:
+            next_poll = bound.work + POLL_INTERVAL
+            if test.poll():
+                return INTERRUPTED
+    return verdict
+
+
+cdef Status test_for_roundoff_pivots(const Triangles* triangles, PivotTest* test) noexcept nogil:
+    cdef ErrorBound bound
+    cdef Probes probes
+    test.work = 0
+    if not test.tolerance:
+        return OK
+    if reserve_ahead(&test.storage, lay_out_probes(&probes, triangles, test, NULL)):
+        return NO_MEMORY
+    lay_out_probes(&probes, triangles, test, test.storage)
+    memset(probes.lower_solve, 0, triangles.rows * sizeof(Pair))
+    memset(test.failed, 0, triangles.steps)
+    memset(&bound, 0, sizeof(bound))
+    cdef Status status = judge_pivots(triangles, &probes, &bound, test)
+    test.work += bound.work
+    release_error_bound(&bound)
+    return status
