@@ -31,7 +31,10 @@ AVX2_INLINE int32_t *list_four(int32_t *end, __m128i base, __m256d large) {
     return end + __builtin_popcountll(mask);
 }
 
-AVX2_INLINE __m256d two_pairs(const double *x, size_t i, size_t j) { return _mm256_loadu2_m128d(x + 2 * j, x + 2 * i); }
+/* This is _mm256_loadu2_m128d, which GCC has only from version 10 on. */
+AVX2_INLINE __m256d two_pairs(const double *x, size_t i, size_t j) {
+    return _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(x + 2 * i)), _mm_loadu_pd(x + 2 * j), 1);
+}
 
 #define FOUR_AT_A_TIME \
     __m128i base = _mm_setzero_si128(); \
