@@ -1,13 +1,12 @@
 """A sparse LU factorization that stays up to date while its matrix changes."""
 
 import os as _os
-import sys as _sys
 
-# The command has to be able to handle Ctrl-C before NumPy and SciPy load, which takes a moment. So while Python may
-# be starting it, the public names wait for their first use.
-if _os.path.splitext(_os.path.basename(_sys.argv[0] if _sys.argv else ""))[0] not in ("-m", "spikelu"):
+# The public names are loaded on first use, so that the command can handle Ctrl-C before NumPy and SciPy load.
+TYPE_CHECKING = False  # Type checkers take this name for true, and importing it from `typing` takes time.
+if TYPE_CHECKING:
     from ._core._api import SingularMatrixError, SparseVector
-    from ._core._api import capsule as _C_API  # noqa: F401 (compiled clients find the table by this name)
+    from ._core._api import capsule as _C_API  # noqa: F401
     from ._factorization import Factorization
     from ._factorize import factorize
     from ._rank import independent_columns, independent_rows, max_volume, null_space
@@ -48,11 +47,33 @@ def get_include() -> str:
     return _os.path.join(_os.path.dirname(__file__), "include")
 
 
-def __getattr__(name: str) -> object:
-    if name not in __all__ and name != "_C_API":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from importlib import import_module
+def _load() -> None:
+    """Define all the names at once, because the core's types work only after `_factorization` has completed them.
 
-    homes = [import_module(home, __name__) for home in ("._core._api", "._factorize", "._rank", "._scaling")]
-    wanted = "capsule" if name == "_C_API" else name
-    return globals().setdefault(name, next(getattr(home, wanted) for home in homes if hasattr(home, wanted)))
+    Threads may run this together: the import system makes each wait for a module, and they store the same objects.
+    """
+    from . import _factorization, _factorize, _rank, _scaling
+    from ._core import _api
+
+    homes = (_api, _factorization, _factorize, _rank, _scaling)
+    for name in _LAZY_NAMES:
+        wanted = "capsule" if name == "_C_API" else name
+        globals().setdefault(name, next(getattr(home, wanted) for home in homes if hasattr(home, wanted)))
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY_NAMES})
+
+
+_LAZY_NAMES = {*__all__, "_C_API"} - {"get_include"}  # Compiled clients find their table as `_C_API`.
+
+if not TYPE_CHECKING:  # A type checker that saw this function would accept every misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY_NAMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        _load()
+        return globals()[name]
+
+
+del TYPE_CHECKING

@@ -17,7 +17,7 @@ wide = re.sub(rb"\\bint\\b", b"int64_t", signature)
 assert wide != signature
 function("PyCapsule_SetName", ctypes.c_int, ctypes.py_object, ctypes.c_char_p)(capsule, wide)
 try:
-    import spikelu
+    from spikelu import factorize
 except (ImportError, TypeError) as error:
     print(error)
 """
