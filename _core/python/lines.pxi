@@ -147,7 +147,11 @@ cdef void describe_modification(Request* request, int32_t order, LineCopy* copie
 
 cdef type NDARRAY = np.ndarray
 # For each compressed format of SciPy, the axis that its `indptr` runs over, counted from the last.
-cdef dict POINTER_AXES = {sp.csc_array: 0, sp.csc_matrix: 0, sp.csr_array: 1, sp.csr_matrix: 1}
+# SciPy is retiring the `_matrix` classes. Its namespace is read directly, so that their absence raises no warning.
+cdef dict POINTER_AXES = {
+    vars(sp)[name]: axis
+    for name, axis in (("csc_array", 0), ("csc_matrix", 0), ("csr_array", 1), ("csr_matrix", 1)) if name in vars(sp)
+}
 cdef object COO_ARRAY = sp.coo_array
 
 

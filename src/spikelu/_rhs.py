@@ -22,8 +22,25 @@ def solve_any(core: Core, b: Any, transposed: bool, refine: int) -> Any:
         raise ValueError(f"{NAME} must have shape ({order},) or ({order}, k), not {b.shape}")
     solve = _solve_sparse if sparse else _solve_dense
     if b.dtype.kind == "c":
-        return solve(core, b.real, transposed, refine) + 1j * solve(core, b.imag, transposed, refine)
+        return _joined(*(solve(core, part, transposed, refine) for part in _real_and_imaginary(b)))
     return solve(core, b, transposed, refine)
+
+
+def _real_and_imaginary(b: Any) -> tuple[Any, Any]:
+    if is_sparse(b) and b.format == "dok":  # SciPy 1.13 cannot take the parts of a one-dimensional DOK array.
+        b = b.tocoo()
+    return b.real, b.imag
+
+
+def _joined(real: Any, imaginary: Any) -> Any:
+    if not (is_sparse(real) and real.ndim == 1):
+        return real + 1j * imaginary
+    # SciPy 1.13 cannot add one-dimensional sparse arrays.
+    indices = np.union1d(real.coords[0], imaginary.coords[0])
+    values = np.zeros(len(indices), complex)
+    values.real[np.searchsorted(indices, real.coords[0])] = real.data
+    values.imag[np.searchsorted(indices, imaginary.coords[0])] = imaginary.data
+    return sp.coo_array((values, (indices,)), shape=real.shape)
 
 
 def _solve_dense(core: Core, b: Any, transposed: bool, refine: int) -> Any:
@@ -45,7 +62,9 @@ def _solve_sparse(core: Core, b: Any, transposed: bool, refine: int) -> Any:
     if is_vector:
         order = np.argsort(indices)
         return sp.coo_array((data[order], (indices[order],)), shape=b.shape)
-    x = (sp.csc_array if isinstance(b, sp.sparray) else sp.csc_matrix)((data, indices, indptr), shape=b.shape)
+    # SciPy is retiring the `_matrix` classes.
+    container = sp.csc_array if isinstance(b, sp.sparray) else getattr(sp, "csc_matrix", sp.csc_array)
+    x = container((data, indices, indptr), shape=b.shape)
     x.sort_indices()
     return x
 

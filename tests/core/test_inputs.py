@@ -158,6 +158,14 @@ def test_right_hand_side_forms(name):
         assert answer.toarray() == pytest.approx(solve(form.toarray()))
 
 
+@pytest.mark.parametrize("container", [sp.coo_array, sp.dok_array])
+@pytest.mark.parametrize("b", [[1j, 0, 1, 0], [0, 2 + 4j, 0, 0], [0, 0, 0, 8j], [0j, 0, 0, 0]])
+def test_a_complex_sparse_vector_as_right_hand_side(container, b):
+    x = factorize(np.diag([1.0, 2, 4, 8])).solve(container(np.array(b)))
+    assert (x.format, x.dtype, x.nnz) == ("coo", complex, np.count_nonzero(b))
+    assert x.toarray().tolist() == (np.array(b) / [1, 2, 4, 8]).tolist()
+
+
 @pytest.mark.parametrize(
     ("side", "kind", "cause"),
     [
