@@ -140,8 +140,10 @@ cdef int borrow_engine_of(PyObject* owner, LU* lu) noexcept with gil:
         return SPIKELU_BAD_OBJECT
     cdef Core handle = <Core>owner
     try:
-        acquire_engine(&handle.shared)
-    except RuntimeError:
+        if engine_or_refusal(&handle.shared) is not None:
+            return SPIKELU_IN_USE
+    except BaseException as error:  # A signal handler ended the wait, and a call of the table sets no exception.
+        postpone(error)
         return SPIKELU_IN_USE
     Py_INCREF(handle)
     lu.engine, lu.owner = handle.shared.engine, owner
