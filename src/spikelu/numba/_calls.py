@@ -3,6 +3,7 @@
 The entry points are called by name. Their addresses are given to LLVM at import, so none is stored in cached code.
 """
 
+from functools import cache
 from typing import Any
 
 from llvmlite import binding, ir
@@ -89,6 +90,20 @@ def call_vector(typing: Any, vector: Any, kind: Any, size: Any, line: Any) -> An
         return call_by_name(builder, "spikelu_call_vector", [shared, values[1], values[2], given])
 
     return types.intp(vector, types.intp, types.intp, line), generate
+
+
+@cache
+def attribute_reader(owner: SharedType, name: str) -> Any:
+    """Return a function for compiled code that does the same as reading the attribute."""
+
+    @intrinsic
+    def read_attribute(typing: Any, given: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return context.get_getattr(owner, name)(context, builder, owner, values[0], name)
+
+        return typing.resolve_getattr(owner, name)(owner), generate
+
+    return read_attribute
 
 
 def vector_fields(context: Any, builder: Any, value: Any) -> Any:
