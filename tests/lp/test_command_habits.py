@@ -1,6 +1,7 @@
 """The command among other programs: pipes, spreadsheets, terminals, full disks and Ctrl-C."""
 
 import csv
+import errno
 import gzip
 import io
 import json
@@ -44,7 +45,7 @@ def run(capsys, monkeypatch):
 
 def run_process(command, setup="", stdout=subprocess.PIPE):
     """Start the command as ``python -m`` does, after some code of the test's own."""
-    code = f"{setup}\nimport runpy, sys\nsys.argv[0] = '-m'\nrunpy.run_module('spikelu', run_name='__main__')"
+    code = f"{setup}\nimport runpy\nrunpy.run_module('spikelu', run_name='__main__')"
     return subprocess.run(
         [sys.executable, "-B", "-c", code, *command.split()], stdout=stdout, stderr=subprocess.PIPE, text=True
     )
@@ -174,3 +175,33 @@ def test_saving_keeps_a_link_and_the_permissions(run, folder):
     run("solve free.mps -o link.csv")
     assert (folder / "link.csv").is_symlink() and (folder / "real.csv").read_text().startswith("kind,")
     assert (folder / "real.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_drive_that_gives_every_file_the_number_zero(run, folder, monkeypatch):
+    def without_number(function):
+        def stat(*arguments, **options):
+            mode, _, *rest = function(*arguments, **options)
+            return os.stat_result((mode, 0, *rest))
+
+        return stat
+
+    (folder / "out.csv").write_text("old")
+    with monkeypatch.context() as patch:
+        for name in ("stat", "fstat"):
+            patch.setattr(os, name, without_number(getattr(os, name)))
+        run("solve free.mps -o out.csv")
+        assert "would overwrite the input" in run("solve free.mps -o ./free.mps", 1)[1]
+    assert "optimal" in (folder / "out.csv").read_text()
+    assert (folder / "free.mps").read_text() == FREE
+
+
+@pytest.mark.parametrize(("platform", "code"), [("win32", 141), ("linux", 1)])
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, platform, code):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", Closed())
+        patch.setattr(sys, "platform", platform)
+        assert main(["--version"]) == code

@@ -8,6 +8,7 @@ of variables.
 from __future__ import annotations
 
 import argparse
+import errno
 import io
 import sys
 import warnings
@@ -48,7 +49,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         abandon(sys.stdout)
         print_note("error", f"standard output: {error.strerror or error}")
-        return Exit.BROKEN_PIPE if isinstance(error, BrokenPipeError) else Exit.INPUT
+        return Exit.BROKEN_PIPE if _is_closed_pipe(error) else Exit.INPUT
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows may report a pipe without a reader as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 
 def _run(arguments: argparse.Namespace) -> Exit:

@@ -68,9 +68,21 @@ def is_standard_output(target: str | None) -> bool:
 
 def _is_open_as(path: str, stream: TextIO | None) -> bool:
     try:
-        return stream is not None and os.path.samestat(os.stat(path), os.fstat(stream.fileno()))
+        return stream is not None and _is_same_file(os.stat(path), os.fstat(stream.fileno()))
     except (OSError, ValueError):
         return False
+
+
+def _is_same_file(first: os.stat_result, second: os.stat_result) -> bool:
+    """Some network drives on Windows give every file the number 0, which then proves nothing."""
+    return first.st_ino != 0 and os.path.samestat(first, second)
+
+
+def _is_input(target: str, source: str) -> bool:
+    if source == "-":
+        return _is_open_as(target, sys.stdin)
+    names = {os.path.normcase(os.path.realpath(name)) for name in (target, source)}
+    return len(names) == 1 or _is_same_file(os.stat(target), os.stat(source))
 
 
 def _is_device_or_pipe(target: str) -> bool:
@@ -82,7 +94,7 @@ def check_target(target: str, source: str) -> None:
     if target == "-":
         return
     path = Path(os.path.realpath(target))
-    if path.is_file() and (_is_open_as(target, sys.stdin) if source == "-" else path.samefile(source)):
+    if path.is_file() and _is_input(target, source):
         raise ValueError(f"{target}: the output would overwrite the input")
     if is_standard_output(target):
         return
