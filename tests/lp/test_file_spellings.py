@@ -187,12 +187,35 @@ def test_matrix_market_in_any_spelling(chunk):
         ("coordinate integer general\n1 1 1\n1 1 1.5", "not an integer"),
         ("coordinate complex general\n1 1 0", "complex"),
         ("coordinate real\n1 1 0", "must be complete"),
+        ("coordinate\n1 1 0", "must be complete"),
+        ("coordinate general pattern\n1 1 0", "'general' in place of real"),
+        ("coordinate general\n2 2 2\n1 1 5\n2 2", "line 4: expected a row, a column and a value"),
+        ("coordinate general\n2 2 2\n1 1\n2 2 5", "line 4: expected a row and a column"),
+        ("coordinate hermitian\n1 1 1\n1 1 5 0", "found 4 fields"),
         ("array real symmetric\n100000 100000", "past the limit"),
     ],
 )
 def test_doubtful_matrix_market_is_refused(rest, cause):
     with pytest.raises(lp.ReadError, match=cause):
         read_matrix(f"%%MatrixMarket matrix {rest}")
+
+
+@pytest.mark.parametrize("start", ["%%MatrixMarket", "%% MatrixMarket", "%%\tmatrixmarket"])
+@pytest.mark.parametrize(
+    ("rest", "expected", "warns"),
+    [
+        ("coordinate real general\n1 2 1\n1 2 2.5", [[0, 2.5]], False),
+        ("coordinate general\n1 2 1\n1 2 2.5", [[0, 2.5]], False),
+        ("coordinate general\n1 2 0", [[0, 0]], False),
+        ("coordinate skew-symmetric\n2 2 1\n2 1 3", [[0, -3], [3, 0]], False),
+        ("array symmetric\n2 2\n1\n2.5\n3", [[1, 2.5], [2.5, 3]], False),
+        ("coordinate symmetric\n2 2 1\n2 1", [[0, 1], [1, 0]], True),
+    ],
+)
+def test_matrix_market_with_a_loose_banner(start, rest, expected, warns):
+    matrix, notes = read_matrix(f"{start} matrix {rest}")
+    assert matrix.tolist() == expected
+    assert ["names no field" in note for note in notes] == [True] * warns
 
 
 def test_matrix_market_warns_of_what_it_assumes():

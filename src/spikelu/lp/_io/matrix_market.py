@@ -75,12 +75,14 @@ class _Parser:
         words = re.findall(r"[^\s,;\"]+", text.partition("%")[0].lower().replace("_", "-"))
         if "complex" in words:
             raise LineError("the matrix is complex, and only real ones are supported")
-        if len(words) < 4:
+        has_field = not (len(words) > 2 and words[2] in _MIRRORS and set(words[3:]).isdisjoint(_FIELDS))
+        expected = (("matrix",), ("coordinate", "array"), *([_FIELDS] if has_field else []), _MIRRORS)
+        if len(words) < len(expected):
             raise LineError("the banner must be complete, as in '%%MatrixMarket matrix coordinate real general'")
-        for word, known in zip(words, (("matrix",), ("coordinate", "array"), _FIELDS, _MIRRORS), strict=False):
+        for word, known in zip(words, expected, strict=False):
             if word not in known:
                 raise LineError(f"the banner has {quoted(word)} in place of {' or '.join(known)}")
-        self.layout, self.field, self.symmetry = words[1:4]
+        self.layout, self.field, self.symmetry = words[1], words[2] if has_field else "", words[len(expected) - 1]
         if (self.layout, self.field) == ("array", "pattern"):
             raise LineError("a pattern must be in the coordinate layout, not an array")
 
@@ -103,7 +105,15 @@ class _Parser:
                 f"and {max_entries} entries (a larger --max-bytes raises it)"
             )
 
+    def _infer_field(self, words: list[str]) -> None:
+        """The first entry stands in for a field that the banner leaves out, and all others must be like it."""
+        self.field = "pattern" if self.layout == "coordinate" and len(words) == 2 else "real"
+        if self.field == "pattern":
+            self.notes.add("field", self.line, "the banner names no field and the entries have no values, so each is 1")
+
     def _take_entry(self, words: list[str], claimed: int) -> None:
+        if not self.field:
+            self._infer_field(words)
         width = 1 if self.layout == "array" else 2 if self.field == "pattern" else 3
         if len(words) != width:
             expected = ("one value", "a row and a column", "a row, a column and a value")[width - 1]
