@@ -4,6 +4,7 @@ import doctest
 import importlib
 import importlib.util
 import inspect
+import itertools
 import pkgutil
 import re
 from pathlib import Path
@@ -15,7 +16,9 @@ import spikelu
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCED = re.compile(r"^ *```(\w*)\n.*?^ *```", re.MULTILINE | re.DOTALL)
+NUMBA_SECTION = re.compile(r"^## Numba\n.*?(?=^## )", re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "bench/README.md", *sorted(ROOT.glob("docs/*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -49,6 +52,29 @@ def failures_of_page(text, name):
     return report
 
 
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def anchors_of(text):
+    """Return the anchors that GitHub gives to the headings. It numbers those that repeat."""
+    anchors = set()
+    for heading in re.findall(r"^#+ +(.+)", FENCED.sub("", text), re.MULTILINE):
+        stem = re.sub(r"[^\w -]", "", re.sub(r"\]\(.*?\)", "", heading).strip().lower()).replace(" ", "-")
+        anchors.add(next(name for k in itertools.count() if (name := f"{stem}-{k}" if k else stem) not in anchors))
+    return anchors
+
+
+def broken_links(page):
+    broken = []
+    for link in re.findall(r"\]\((?!https?:)([^)]+)", FENCED.sub("", page.read_text("utf-8"))):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors_of(target.read_text("utf-8"))):
+            broken.append(link)
+    return broken
+
+
 def docstrings_under(owner, path, seen):
     """Yield the name and the docstring of `owner`, and of everything in it that spikelu defines.
 
@@ -79,11 +105,13 @@ def package_docstrings():
 DOCSTRINGS = package_docstrings()
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_name)
 def test_page_examples(page):
-    report = failures_of_page(page.read_text("utf-8"), page.name)
+    text = page.read_text("utf-8")
+    if not importlib.util.find_spec("numba"):
+        text = NUMBA_SECTION.sub(lambda section: "\n" * section[0].count("\n"), text)
+    Path(page.name).write_text(text, "utf-8")  # Numba's cache needs a source file, and writes beside it.
+    report = failures_of_page(text, page.name)
     assert not report, report
 
 
@@ -113,7 +141,20 @@ def test_a_wrong_or_unchecked_output_is_reported(language, source, complaint):
     assert complaint in failures_of_page(f"```python\nx = 1\n```\n```{language}\n{source}\n```\n", "page.md")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
+def test_no_fence_hides_python_from_these_tests(page):
+    languages = {language.lower() for language in FENCED.findall(page.read_text("utf-8"))}
+    assert {language for language in languages if "py" in language} <= {"python", "pycon"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert broken_links(page) == []
+
+
+def test_a_missing_page_or_anchor_is_reported(tmp_path):
+    (tmp_path / "other.md").write_text("# C, `C++` and more\n## Twice\n## Twice\n```sh\n# comment\n```\n")
+    right = ["other.md", "other.md#c-c-and-more", "other.md#twice-1", "#own"]
+    wrong = ["none.md", "other.md#own", "other.md#twice-2", "other.md#comment", "#twice"]
+    (tmp_path / "page.md").write_text("# Own\n" + " ".join(f"[text]({link})" for link in right + wrong))
+    assert broken_links(tmp_path / "page.md") == wrong
