@@ -102,7 +102,8 @@ SPIKELU_INLINE double drop_small(double x, double limit) {
 typedef double Quad __attribute__((vector_size(32), aligned(16), may_alias));
 typedef int64_t QuadBits __attribute__((vector_size(32), aligned(16)));
 typedef struct { Quad low, high; } Octet;
-#define OCTET_OF(a, b) Octet result = {a, b}; return result
+/* GCC 9 refuses a vector with attributes in the initializer of a struct. */
+#define OCTET_OF(a, b) Octet result; result.low = a; result.high = b; return result
 SPIKELU_INLINE Octet octet_load(const double *at, ptrdiff_t stride) {
     Octet result = {{at[0], at[stride], at[2 * stride], at[3 * stride]},
                     {at[4 * stride], at[5 * stride], at[6 * stride], at[7 * stride]}};

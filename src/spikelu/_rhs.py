@@ -77,7 +77,7 @@ def solve_rank_one(core: Core, b: Any, U: Any, V: Any) -> tuple[Any, Any]:
     b = b if is_sparse(b) else as_array(b, "b")
     if b.shape != (order,):
         raise ValueError(f"b must have shape ({order},), not {b.shape}")
-    parts = (b.real, b.imag) if b.dtype.kind == "c" else (b,)
+    parts = _real_and_imaginary(b) if b.dtype.kind == "c" else (b,)
     solved = [core._solve_rank_one(_dense_vector(part), left, right) for part in parts]
     x = solved[0][0] if len(parts) == 1 else solved[0][0] + 1j * solved[1][0]
     return x.T, solved[0][1]
