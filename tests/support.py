@@ -44,6 +44,33 @@ def factorize_tightly(A, basis=None, **options):
     return lu
 
 
+def has_tried_every_remedy(lu):
+    """Whether the factors can be those of a solve's last resort: rook pivoting, after weighted rows had failed."""
+    stats = lu.stats
+    return lu.updates == 0 and stats["causes"]["accuracy"] >= 2 and stats["pivoting"] != "partial"
+
+
+def rows_beyond_guarantee(B, x, b, floor_everywhere=False, stored_terms=None):
+    """Where a real x misses the bound of docs/accuracy.md. `stored_terms` is what large rank-one terms add to |B|."""
+    if not np.isfinite(x).all():
+        return np.ones(b.shape, bool)
+    magnitudes = abs(B) if stored_terms is None else abs(B) + stored_terms
+    row_sums = magnitudes @ np.ones(x.shape)
+    floor = 1e-15 * row_sums * np.abs(x).max(axis=0, initial=0) * ((b == 0) | floor_everywhere)
+    underflow = np.finfo(float).tiny * (1 + row_sums)
+    return ~(np.abs(b - B @ x) <= 1e-11 * (magnitudes @ np.abs(x) + np.abs(b)) + floor + underflow)
+
+
+def assert_solves(lu, B, x, b, stored_terms=None):
+    """The x that `lu` has just returned meets the guarantee for B x = b, row by row."""
+    assert x.shape == b.shape, "a solution has the wrong shape"
+    for part in (np.real, np.imag) if np.iscomplexobj(b) else (np.asarray,):
+        if rows_beyond_guarantee(B, part(x), part(b), False, stored_terms).any():
+            missed = rows_beyond_guarantee(B, part(x), part(b), True, stored_terms)
+            assert not missed.any(), "a solution misses the guarantee"
+            assert has_tried_every_remedy(lu), "a solution uses the floor before every remedy has failed"
+
+
 def assert_factorizes(lu, B, tolerance=1e-10):
     """The invariants hold, and all four solves are those of the dense B."""
     assert lu._read("broken_invariant") == [None]
@@ -56,4 +83,4 @@ def assert_factorizes(lu, B, tolerance=1e-10):
         in_place(vector)
         assert sorted(vector.indices) == np.flatnonzero(vector.array).tolist()
         assert backward_error(matrix, vector.array, b) < tolerance
-        assert backward_error(matrix, solve(b), b) < 1e-11
+        assert_solves(lu, matrix, solve(b), b)

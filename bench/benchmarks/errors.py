@@ -10,13 +10,25 @@ def backward_error(matrix: sp.sparray | np.ndarray, x: np.ndarray, b: np.ndarray
     """Return |b - B x| / (|B| |x| + |b|) in the infinity norm.
 
     The residual is computed in extended precision where the platform has it, so that its own roundoff does not count.
+    An x that is not finite has an infinite error.
     """
+    if not np.isfinite(x).all():
+        return np.inf
     residual = b - matrix.astype(np.longdouble) @ x.astype(np.longdouble)
     scale = abs(matrix).sum(axis=1).max() * np.abs(x).max() + np.abs(b).max()
-    return float(np.abs(residual).max() / scale) if scale else 0.0
+    return _largest_ratio(np.abs(residual), np.broadcast_to(scale, residual.shape))
 
 
 def componentwise_error(B: Any, x: Any, b: Any) -> float:
-    """The largest ratio of a row's residual to its |B| |x| + |b|."""
-    residual, sizes = np.abs(b - B @ x), abs(B) @ np.abs(x) + np.abs(b)
-    return float(np.max(residual[residual > 0] / sizes[residual > 0], initial=0))
+    """The largest ratio of a row's residual to its |B| |x| + |b|, or infinity if x is not finite."""
+    if not np.isfinite(x).all():
+        return np.inf
+    return _largest_ratio(np.abs(b - B @ x), abs(B) @ np.abs(x) + np.abs(b))
+
+
+def _largest_ratio(residual: np.ndarray, sizes: np.ndarray) -> float:
+    # Infinity stands for NaN, which a later `max` or `>` would pass over.
+    if not np.isfinite(residual).all():
+        return np.inf
+    inexact = residual != 0
+    return float(np.max(residual[inexact] / sizes[inexact], initial=0))

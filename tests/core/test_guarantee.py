@@ -9,17 +9,16 @@ import scipy.sparse as sp
 from benchmarks.errors import componentwise_error
 from benchmarks.traces import load_trace
 from scipy.sparse.linalg import eigsh
-from support import grid_laplacian, sparse_matrix
+from support import assert_solves, grid_laplacian, sparse_matrix
 
 from spikelu import SingularMatrixError, factorize
 
 
-def assert_guarantee(lu, b, pure=True):
-    """Row by row, for both directions and both kinds of right-hand side."""
-    for B, solve in ((lu.matrix, lu.solve), (lu.matrix.T, lu.solve_transposed)):
-        for x in (solve(b), solve(sp.csc_array(b)).toarray()):
-            floor = 0 if pure else 1e-15 * np.outer(abs(B).sum(axis=1), np.abs(x).max(axis=0))
-            assert (np.abs(b - B @ x) <= 1e-11 * (abs(B) @ np.abs(x) + np.abs(b)) + floor).all()
+def assert_guarantee(lu, B, b):
+    """Row by row against the caller's B, for both directions and both kinds of right-hand side."""
+    for matrix, solve in ((B, lu.solve), (B.T, lu.solve_transposed)):
+        assert_solves(lu, matrix, solve(b), b)
+        assert_solves(lu, matrix, solve(sp.csc_array(b)).toarray(), b)
 
 
 @pytest.mark.parametrize("threshold", [0.1, 1e-10])
@@ -27,7 +26,7 @@ def test_entries_of_all_sizes(rng, variant, threshold):
     for _ in range(15):
         B = sparse_matrix(rng, 40) * 10 ** rng.uniform(-6, 6, (40, 40))
         b = np.column_stack([np.eye(40)[:, :4], B[:, :2], rng.normal(size=40) * 10 ** rng.uniform(-20, 20, 40)])
-        assert_guarantee(factorize(B, pivot_threshold=threshold, **variant), b, pure=False)
+        assert_guarantee(factorize(B, pivot_threshold=threshold, **variant), B, b)
 
 
 def test_an_unscaled_factorization_is_rescaled_if_a_solve_needs_it(rng):
@@ -36,7 +35,7 @@ def test_an_unscaled_factorization_is_rescaled_if_a_solve_needs_it(rng):
         B = sparse_matrix(rng, 30) * 10 ** rng.uniform(-30, 30, (30, 30))
         with contextlib.suppress(SingularMatrixError):
             lu = factorize(B, scaling=None, pivot_tolerance=0)
-            assert_guarantee(lu, B @ (rng.normal(size=(30, 2)) * 10 ** rng.uniform(-30, 30, (30, 2))), pure=False)
+            assert_guarantee(lu, B, B @ (rng.normal(size=(30, 2)) * 10 ** rng.uniform(-30, 30, (30, 2))))
             rescaled += lu.stats["scaled"]
     assert rescaled
 
@@ -48,17 +47,22 @@ def test_sparse_solutions_are_checked_at_their_own_cost(rng, variant):
     lu = factorize(B, pivot_threshold=1e-12, auto_refactorize=False, **variant)
     b = np.eye(2000, 16, -4)
     for k in range(4, 20, 3):
-        assert_guarantee(lu, b)
+        assert_guarantee(lu, B.tocsr(), b)
         touched = lu.stats["entries_touched"]
         lu.solve_transposed(sp.csc_array(b))
         assert lu.stats["entries_touched"] - touched < 16 * 1000
-        lu.update(k, 2 * lu.matrix[:, [k]])
-        lu.replace_row(k + 1, lu.matrix[[k + 1]] + 0.1 * lu.matrix[[k + 6]])
+        B[:, [k]] = 2 * B[:, [k]]
+        lu.update(k, B[:, [k]])
+        B[[k + 1]] = B[[k + 1]] + 0.1 * B[[k + 6]]
+        lu.replace_row(k + 1, B[[k + 1]])
+        B[k, k + 2] += 0.5
         lu.rank_one_update(([k], [0.5]), ([k + 2], [1.0]))
     lu.append(([5], [1.0]), ([6], [1.0]), 9)
-    assert_guarantee(lu, np.eye(2001, 16, -4))
+    bordered = sp.lil_array(sp.block_diag([B, 9 * sp.eye_array(1)]))
+    bordered[5, 2000] = bordered[2000, 6] = 1
+    assert_guarantee(lu, bordered.tocsr(), np.eye(2001, 16, -4))
     lu.delete(2000, 2000)
-    assert_guarantee(lu, b)
+    assert_guarantee(lu, B.tocsr(), b)
     assert lu.stats["refinements"] > 0
 
 
@@ -75,11 +79,14 @@ def test_a_solution_that_decays_to_underflow():
 def test_along_real_traces(shared, name):
     _, A, windows = load_trace(shared / "traces" / f"{name}.npz")
     basis, entering, positions = windows[-1]
-    lu = factorize(A, basis=basis)
+    lu, basis = factorize(A, basis=basis), np.array(basis)
+    full = sp.hstack([A, sp.eye_array(len(basis))], format="csc")
     for step, (position, column) in enumerate(zip(positions[:200], entering, strict=False)):
         lu.update(position, column)
+        basis[position] = column
         if step % 20 == 19:
-            assert_guarantee(lu, np.column_stack([A[:, entering[:5]].toarray(), np.eye(len(basis), 5, -step)]), False)
+            b = np.column_stack([full[:, entering[:5]].toarray(), np.eye(len(basis), 5, -step)])
+            assert_guarantee(lu, full[:, basis], b)
 
 
 def star(leaves):
@@ -115,7 +122,7 @@ def test_shift_and_invert_at_an_eigenvalue(rng):
     lu = pickle.loads(pickle.dumps(factorize(A - value * sp.eye_array(144), pivot_tolerance=0)))
     lu.refactorize()
     assert eigsh(A, 1, sigma=value, OPinv=lu.inverse_operator(), v0=np.ones(144))[0] == pytest.approx([value])
-    assert componentwise_error(lu.matrix, lu.solve(np.ones(144)), np.ones(144)) < 1e-11
+    assert componentwise_error(A - value * sp.eye_array(144), lu.solve(np.ones(144)), np.ones(144)) < 1e-11
 
 
 def test_the_pivot_tolerance_holds_for_updates(variant):

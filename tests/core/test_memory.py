@@ -143,20 +143,26 @@ def test_a_failed_allocation_in_a_newton_step_loses_nothing(rng, symmetric):
     assert run_until_none_fails(attempt) > 40
 
 
-def test_warm_pivots_allocate_nothing(rng):
+def test_warm_pivots_allocate_nothing(request, rng, variant):
+    """Blocks grow to the largest size yet needed and are kept, so pivots that were made before need no memory."""
+    if variant.get("block_triangular"):
+        request.applymarker(pytest.mark.xfail(strict=True, reason="each factorization by blocks allocates afresh"))
     A = sp.csc_array(np.hstack([sparse_matrix(rng, 200, 2) for _ in range(2)]))
-    lu, rho, alpha = spikelu.factorize(A, basis=range(200)), spikelu.SparseVector(200), spikelu.SparseVector(200)
+    lu = spikelu.factorize(A, basis=range(200), **variant)
+    rho, alpha = spikelu.SparseVector(200), spikelu.SparseVector(200)
 
-    def pivot(count):
-        for k in range(count):
+    def allocations_of_a_run():
+        lu.set_basis(range(200))
+        memory.watch_allocations()
+        for k in range(1000):
             lu.ftran_column(7 * k % 600, alpha)
             position = int(np.abs(alpha.array).argmax())
             lu.btran_unit(position, rho)
             lu.update(position, 7 * k % 600)
+        return memory.stop_watching()[0]
 
-    pivot(6000)
+    assert allocations_of_a_run() > 0
+    allocations_of_a_run()  # unlike the first run, it starts from a used object, as the next one does
     before = lu.stats["factorizations"]
-    memory.watch_allocations()
-    pivot(3000)
-    assert memory.stop_watching()[0] <= 3  # a block may still reach a new largest size
+    assert allocations_of_a_run() == 0
     assert lu.stats["factorizations"] > before + 10

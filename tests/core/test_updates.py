@@ -155,7 +155,43 @@ def test_the_schur_complement_has_a_limit(rng):
     assert (lu.updates, lu.stats["causes"]["capacity"]) == (0, 1)
 
 
-def test_bartels_golub_bounds_its_multipliers():
+def columns_with_small_pivots(rng, order, count):
+    """Yield positions and the matrices that new columns there make. Every other one leaves a small pivot in U."""
+    B = np.eye(order)
+    for k in range(count):
+        position, changed = int(rng.integers(order)), B.copy()
+        changed[:, position] = sparse_vector(rng, order, 4)
+        changed[position, position] += 1e-4 if k % 2 else 1
+        if np.linalg.cond(changed) < 1e7:
+            B = changed
+            yield position, B
+
+
+def largest_unchecked_error(method, history):
+    """The worst backward error of `ftran` and `btran` along the history, and its longest run of updates."""
+    order = len(history[0][1])
+    lu, b = factorize(np.eye(order), method=method, auto_refactorize=False, scaling=None), np.cos(np.arange(order))
+    error = longest_run = 0
+    for position, B in history:
+        lu.update(position, B[:, position])
+        longest_run = max(longest_run, lu.updates)
+        for matrix, solve in ((B, lu.ftran), (B.T, lu.btran)):
+            vector = vector_of(b)
+            solve(vector)
+            error = max(error, backward_error(matrix, vector.array, b))
+    return error, longest_run
+
+
+def test_bartels_golub_bounds_its_multipliers(rng):
+    """A large multiplier amplifies roundoff, so it shows in the residuals. Forrest-Tomlin's are the control."""
+    history = list(columns_with_small_pivots(rng, 40, 2000))
+    error, longest_run = largest_unchecked_error("bartels-golub", history)
+    assert longest_run > 100
+    assert error < 1e-10
+    assert error < largest_unchecked_error("forrest-tomlin", history)[0] / 30
+
+
+def test_the_largest_multiplier_is_reported():
     B = np.array([[1, 1, 1], [0, 1e-4, 1], [0, 0, 1]])
     multipliers = {}
     for method in ("forrest-tomlin", "bartels-golub"):

@@ -55,12 +55,22 @@ def test_the_rank_of_a_bordered_matrix(rng):
     assert len(independent_columns(bordered(rng.uniform(size=60_000)))) == 60_001
 
 
-def test_many_small_pivots_are_tested_at_their_own_cost(rng):
-    graphs = 5000
+def separate_laplacians(rng, graphs):
+    """One singular block for each complete graph of six nodes."""
     i, j = (6 * np.arange(graphs)[:, None] + ends for ends in np.triu_indices(6, 1))
     weights = sp.coo_array((10 ** rng.uniform(-2, 2, i.size), (i.ravel(), j.ravel())), shape=(6 * graphs,) * 2)
-    lu = factorize(sp.csgraph.laplacian(weights + weights.T), singular="repair", pivot_tolerance=1e-15)
-    assert sorted(row // 6 for _, row in lu.repairs) == list(range(graphs))
+    return sp.csgraph.laplacian(weights + weights.T)
+
+
+def test_many_small_pivots_are_tested_at_their_own_cost(rng):
+    work = []
+    for graphs in (500, 5000):
+        laplacian = separate_laplacians(rng, graphs)
+        lu = factorize(laplacian, singular="repair", pivot_tolerance=1e-15)
+        assert sorted(row // 6 for _, row in lu.repairs) == list(range(graphs))
+        work.append(lu.stats["factorization_work"])
+    assert work[1] < 12 * work[0]  # a test that saw the whole order would make it 100 times
+    assert work[1] < 20 * factorize(laplacian + sp.eye_array(6 * graphs)).stats["factorization_work"]
 
 
 def test_an_ill_conditioned_run_keeps_its_pivoting(shared):
