@@ -1,0 +1,85 @@
+"""Calls with bad arguments, which must raise the documented exception and leave no trace."""
+
+import numpy as np
+
+from spikelu import SparseVector
+
+from .history import not_empty, rule
+
+
+def calls_wrong_for_any(m, ones, spoiled):
+    return [
+        (IndexError, "update", m, ones),
+        (IndexError, "update", -1, ones),
+        (IndexError, "update", 0, ([0, m], [1.0, 1.0])),
+        (ValueError, "update", 0, spoiled),
+        (ValueError, "update", 0, np.ones(m + 1)),
+        (TypeError, "update", 0, 1j * ones),
+        (ValueError, "solve", np.ones(m + 1)),
+        (ValueError, "solve", spoiled),
+        (ValueError, "solve_transposed", np.column_stack([ones] * 8 + [spoiled])),
+        (ValueError, "solve_rank_one", ones, np.ones((m, 2)), np.ones((m, 1))),
+        (ValueError, "solve_rank_one", ones, spoiled[:, None], ones[:, None]),
+        (ValueError, "ftran", SparseVector(m + 1)),
+        (TypeError, "btran", ones),
+        (IndexError, "btran_unit", m, SparseVector(m)),
+        (ValueError, "ftran_column", spoiled, SparseVector(m)),
+        (ValueError, "refactorize", np.eye(m + 1)),
+        (ValueError, "refactorize", np.diag(spoiled)),
+    ]
+
+
+def calls_wrong_with_basis(m, n, ones, spoiled):
+    return [
+        (IndexError, "update", 0, n + m),
+        (IndexError, "ftran_column", -1, SparseVector(m)),
+        (IndexError, "set_basis", np.arange(m) + n + 1),
+        (ValueError, "set_basis", np.arange(m + 1)),
+        (ValueError, "add_rows", np.ones((2, n + 1))),
+        (ValueError, "add_rows", np.full((1, max(n, 1)), np.inf)),
+        (ValueError, "add_columns", np.column_stack([ones, spoiled])),
+        (ValueError, "price", SparseVector(m), SparseVector(n + m + 1)),
+        (TypeError, "replace_row", 0, ones),
+        (TypeError, "append", ones, ones, 1.0),
+        (TypeError, "delete", 0, 0),
+        (TypeError, "rank_one_update", ones, ones),
+    ]
+
+
+def calls_wrong_without_basis(m, ones, spoiled):
+    return [
+        (IndexError, "replace_row", m, ones),
+        (ValueError, "replace_row", 0, spoiled),
+        (IndexError, "append", ones, ([m], [1.0]), 1.0),
+        (ValueError, "append", ones, spoiled, 1.0),
+        (ValueError, "append", ones, ones, np.nan),
+        (IndexError, "delete", 0, m),
+        (ValueError, "rank_one_update", ones, spoiled),
+        (TypeError, "update", 0, 0),
+        (TypeError, "set_basis", np.arange(m)),
+        (TypeError, "add_rows", ones),
+        (TypeError, "add_columns", ones),
+        (TypeError, "price", SparseVector(m), SparseVector(2 * m)),
+    ]
+
+
+@rule(2.5, not_empty, quiet=True)
+def wrong_call(history):
+    draw, model = history.draw, history.model
+    ones, spoiled = np.ones(model.order), np.ones(model.order)
+    spoiled[draw.below(model.order)] = draw.one_of([np.nan, np.inf, -np.inf])
+    if draw.chance(0.5):
+        calls = calls_wrong_for_any(model.order, ones, spoiled)
+    elif model.has_basis:
+        calls = calls_wrong_with_basis(model.order, model.width, ones, spoiled)
+    else:
+        calls = calls_wrong_without_basis(model.order, ones, spoiled)
+    expected, name, *arguments = draw.one_of(calls)
+    before, raised = history.trace(), None
+    try:
+        history.call(name, *arguments)
+    except (ValueError, TypeError, IndexError) as error:
+        raised = type(error)
+    assert raised is expected, f"a bad argument of {name} does not raise {expected.__name__}"
+    history.tally["refused"] += 1
+    history.check_no_trace(before)
