@@ -151,18 +151,25 @@ def test_warm_pivots_allocate_nothing(request, rng, variant):
     lu = spikelu.factorize(A, basis=range(200), **variant)
     rho, alpha = spikelu.SparseVector(200), spikelu.SparseVector(200)
 
-    def allocations_of_a_run():
-        lu.set_basis(range(200))
+    pivots, reversals = [], []
+    for k in range(500):
+        lu.ftran_column(7 * k % 600, alpha)
+        position = int(np.abs(alpha.array).argmax())
+        pivots.append((position, 7 * k % 600))
+        reversals.insert(0, (position, int(lu.basis[position])))
+        lu.update(*pivots[-1])
+
+    def allocations_there_and_back():
         memory.watch_allocations()
-        for k in range(1000):
-            lu.ftran_column(7 * k % 600, alpha)
-            position = int(np.abs(alpha.array).argmax())
+        lu.refactorize()
+        for position, column in reversals + pivots:
+            lu.ftran_column(column, alpha)
             lu.btran_unit(position, rho)
-            lu.update(position, 7 * k % 600)
+            lu.update(position, column)
         return memory.stop_watching()[0]
 
-    assert allocations_of_a_run() > 0
-    allocations_of_a_run()  # unlike the first run, it starts from a used object, as the next one does
+    for _ in range(10):  # a triangle may get its first slices only after several thousand pivots
+        allocations_there_and_back()
     before = lu.stats["factorizations"]
-    assert allocations_of_a_run() == 0
-    assert lu.stats["factorizations"] > before + 10
+    assert [allocations_there_and_back() for _ in range(5)] == [0] * 5
+    assert lu.stats["factorizations"] > before + 50

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from .play import Outcome, play
 
-PATIENCE = 60  # seconds without an outcome that count as a hang
+PATIENCE = 30  # seconds without an outcome that count as a hang
 
 
 def _send_outcomes(seeds, connection):

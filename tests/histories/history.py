@@ -28,6 +28,7 @@ def rule(weight, *needs, quiet=False):
 
     def register(play):
         RULES.append(Rule(play, weight, needs, quiet))
+        RULES.sort(key=lambda entry: entry.play.__name__)  # so that a history does not depend on the order of imports
         return play
 
     return register
