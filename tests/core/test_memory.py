@@ -143,20 +143,33 @@ def test_a_failed_allocation_in_a_newton_step_loses_nothing(rng, symmetric):
     assert run_until_none_fails(attempt) > 40
 
 
-def test_warm_pivots_allocate_nothing(rng):
+def test_warm_pivots_allocate_nothing(request, rng, variant):
+    """Blocks grow to the largest size yet needed and are kept, so pivots that were made before need no memory."""
+    if variant.get("block_triangular"):
+        request.applymarker(pytest.mark.xfail(strict=True, reason="each factorization by blocks allocates afresh"))
     A = sp.csc_array(np.hstack([sparse_matrix(rng, 200, 2) for _ in range(2)]))
-    lu, rho, alpha = spikelu.factorize(A, basis=range(200)), spikelu.SparseVector(200), spikelu.SparseVector(200)
+    lu = spikelu.factorize(A, basis=range(200), **variant)
+    rho, alpha = spikelu.SparseVector(200), spikelu.SparseVector(200)
 
-    def pivot(count):
-        for k in range(count):
-            lu.ftran_column(7 * k % 600, alpha)
-            position = int(np.abs(alpha.array).argmax())
+    pivots, reversals = [], []
+    for k in range(500):
+        lu.ftran_column(7 * k % 600, alpha)
+        position = int(np.abs(alpha.array).argmax())
+        pivots.append((position, 7 * k % 600))
+        reversals.insert(0, (position, int(lu.basis[position])))
+        lu.update(*pivots[-1])
+
+    def allocations_there_and_back():
+        memory.watch_allocations()
+        lu.refactorize()
+        for position, column in reversals + pivots:
+            lu.ftran_column(column, alpha)
             lu.btran_unit(position, rho)
-            lu.update(position, 7 * k % 600)
+            lu.update(position, column)
+        return memory.stop_watching()[0]
 
-    pivot(6000)
+    for _ in range(10):  # a triangle may get its first slices only after several thousand pivots
+        allocations_there_and_back()
     before = lu.stats["factorizations"]
-    memory.watch_allocations()
-    pivot(3000)
-    assert memory.stop_watching()[0] <= 3  # a block may still reach a new largest size
-    assert lu.stats["factorizations"] > before + 10
+    assert [allocations_there_and_back() for _ in range(5)] == [0] * 5
+    assert lu.stats["factorizations"] > before + 50
