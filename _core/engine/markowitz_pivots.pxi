@@ -44,7 +44,8 @@ cdef Status eliminate_scaled(
     else:
         status = eliminator(e, matrix_to_eliminate(attempt, matrix), options)
         status = status or (SINGULAR if e.rank < matrix.rows else OK)
-    if status == SINGULAR and options.tolerance and e.rank > attempt.deficiency.rank:
+    # Rook pivoting wins a tie. What it keeps is far from singular, so a repair of the rest is the last one.
+    if status == SINGULAR and options.tolerance and e.rank + (eliminator == reveal_rank) > attempt.deficiency.rank:
         return note_deficiency(e, &attempt.deficiency, matrix.rows) or SINGULAR
     return SINGULAR if status == ROUNDOFF_PIVOT else status
 

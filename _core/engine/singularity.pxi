@@ -19,7 +19,7 @@
 # screen by the norms of x and y comes first. Builds on sparse_refinement.pxi for x and y.
 
 # The screen. Its margin over eps is wider than a factorization's, as updates add errors of their own to the factors.
-cdef double SUSPICIOUS_CHANGE = 1e-12
+cdef double SUSPICIOUS_CHANGE = 1e-11
 # The factors give s to first order. If that is this close to the value above, s is sound and they can be updated.
 cdef double AGREEMENT = 1e-3
 

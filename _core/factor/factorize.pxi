@@ -15,6 +15,8 @@
 
 cdef double TIGHT_THRESHOLD = 0.5  # keeps the multipliers below 2, and still leaves some choice for sparsity
 cdef double REVEALING_THRESHOLD = 0.4  # rook pivoting reveals the rank only if its multipliers stay small
+cdef double COMPLETE_THRESHOLD = 0.9  # at 1, every step would have to search the whole matrix
+cdef double SMALL_PIVOT_RATIO = 1e-8  # about the square root of eps
 
 
 cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
@@ -152,16 +154,29 @@ cdef Status eliminate(Elimination* elimination, const Matrix* matrix, PivotOptio
     return elimination_reserve(e) or eliminate_and_test(e, False) or finish_elimination(e)
 
 
+cdef bint has_large_failed_pivot(const Elimination* e) noexcept nogil:
+    cdef int32_t step, column
+    for step in range(e.rank):
+        column = e.column_order[step]
+        if e.excluded[column] and fabs(e.pivot[step]) > SMALL_PIVOT_RATIO * e.magnitude[column]:
+            return True
+    return False
+
+
 cdef Status reveal_rank(Elimination* elimination, const Matrix* matrix, PivotOptions pivot_options) noexcept nogil:
     """As `eliminate`, with rook pivoting, and repeated without the columns whose pivots prove to be roundoff.
 
-    Under that rule a pivot is the largest of its row too, up to the threshold. So if it is roundoff, its column
-    depends on the earlier ones, and its row is of no use to a later one.
+    Under that rule a pivot is the largest of its row too, up to the threshold. So if it is small and roundoff, its
+    column depends on the earlier ones, and its row is of no use to a later one. A large one that fails shows only that
+    the earlier pivots form an ill-conditioned block, as a long chain of them can. Complete pivoting then takes over.
     """
     cdef Elimination* e = elimination
     e.matrix, e.pivot_options = matrix, pivot_options
     e.pivot_options.pivoting, e.pivot_options.threshold = ROOK, REVEALING_THRESHOLD
     cdef Status status = elimination_reserve(e) or eliminate_and_test(e, True)
-    while status == ROUNDOFF_PIVOT:  # each round excludes another column
+    while status == ROUNDOFF_PIVOT:  # each round changes the rule, once, or excludes another column
+        if e.pivot_options.pivoting == ROOK and has_large_failed_pivot(e):
+            e.pivot_options.pivoting, e.pivot_options.threshold = COMPLETE, COMPLETE_THRESHOLD
+            memset(e.excluded, 0, matrix.columns)
         status = eliminate_and_test(e, True)
     return status or finish_elimination(e)

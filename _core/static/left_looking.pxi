@@ -112,7 +112,7 @@ cdef Status factorize_left_looking(StaticLU* lu, StaticInput input, Poll poll) n
         or reserve_zeroed(&x, lu.order * sizeof(double))
     )
     for step in range(0 if status else lu.order):
-        scatter_input_column(lu, input, lu.position_of_step[step], x, &sizes)
+        sizes = scatter_input_column(lu, input, lu.position_of_step[step], x, sizes)
         solve_for_column(lu, step, x)
         if poll_after(lu.work, &last_poll, poll):
             status = INTERRUPTED

@@ -85,24 +85,24 @@ cdef bint matrix_has_analysed_pattern(const StaticLU* lu, const Matrix* matrix) 
     return True
 
 
-cdef inline void scatter_input_column(
-    StaticLU* lu, StaticInput input, int32_t position, double* target, Range* sizes
+cdef inline Range scatter_input_column(
+    StaticLU* lu, StaticInput input, int32_t position, double* target, Range sizes
 ) noexcept nogil:
-    """Store the column's scaled entries at their destinations in `target`, and measure them."""
-    cdef int32_t k, first = lu.input.start[position], step = lu.step_of_position[position]
+    """Store the column's scaled entries at their destinations in `target`. Return `sizes`, widened by the column."""
+    cdef Py_ssize_t k, first = lu.input.start[position], step = lu.step_of_position[position]
     cdef const double* value = input.value + (input.lines[position].start if input.lines else first)
-    cdef double entry, largest = 0, total = 0
+    cdef const int32_t* destination = lu.destination + first
+    cdef double entry, smallest = DBL_MAX, largest = 0, total = 0
     for k in range(lu.input.start[position + 1] - first):
         entry = value[k]
-        sizes.smallest = min(sizes.smallest, fabs(entry) if entry != 0 else DBL_MAX)
+        smallest = min(smallest, fabs(entry) if entry != 0 else DBL_MAX)
         if input.row_scale:
             sizes.largest = max(sizes.largest, fabs(entry))
             entry = entry * input.row_scale[lu.step_of_row[lu.input.index[first + k]]] * input.column_scale[step]
-        target[lu.destination[first + k]] = entry
+        target[destination[k]] = entry
         largest, total = max(largest, fabs(entry)), total + fabs(entry)
-    if not input.row_scale:
-        sizes.largest = max(sizes.largest, largest)
     lu.magnitude[step], lu.weight[step] = largest, 1 / total
+    return Range(min(sizes.smallest, smallest), sizes.largest if input.row_scale else max(sizes.largest, largest))
 
 
 cdef inline bint poll_after(int64_t work, int64_t* last_poll, Poll poll) noexcept nogil:

@@ -245,7 +245,7 @@ cdef Status factorize_supernodes(StaticLU* lu, StaticInput input, bint will_repe
     )
     if not status:
         for j in range(lu.order):
-            scatter_input_column(lu, input, j, lu.values, &sizes)
+            sizes = scatter_input_column(lu, input, j, lu.values, sizes)
         lu.input_range = sizes
         if has_avx2():
             eliminate_panels_avx2(lu, offset, scratch, poll, &status)

@@ -79,8 +79,10 @@ def solve_rank_one(core: Core, b: Any, U: Any, V: Any) -> tuple[Any, Any]:
         raise ValueError(f"b must have shape ({order},), not {b.shape}")
     parts = _real_and_imaginary(b) if b.dtype.kind == "c" else (b,)
     solved = [core._solve_rank_one(_dense_vector(part), left, right) for part in parts]
-    x = solved[0][0] if len(parts) == 1 else solved[0][0] + 1j * solved[1][0]
-    return x.T, solved[0][1]
+    if len(parts) == 1:
+        return solved[0][0].T, solved[0][1]
+    (real, real_flags), (imaginary, imaginary_flags) = solved
+    return (real + 1j * imaginary).T, real_flags | imaginary_flags
 
 
 def _dense_vector(b: Any) -> Floats:

@@ -135,7 +135,7 @@ def test_the_rank_of_a_real_matrix(shared, options):
 
 
 def test_the_message_names_the_tolerance_where_it_would_help():
-    B = chain(RATES[0]).toarray()
+    B = chain(RATES[2]).toarray()
     B[-1, -1] -= 1
     with pytest.raises(SingularMatrixError, match="pivot_tolerance=0"):
         factorize(B)
