@@ -98,12 +98,13 @@ cdef Octet dot_by_step(const Factors* factors, Entries v, const Octet* x, Octet*
 
 
 cdef void solve_for_left_vectors(Engine* engine, const Terms* terms, const TermBlock* block) noexcept nogil:
-    """Leave the vectors w by step, and still scaled."""
+    """Leave the vectors w by step, and still scaled. `combine_block` has cleared the steps that have a position."""
     cdef const Factors* factors = &engine.factors
     cdef double* values = <double*>block_part(engine, BLOCK_BY_STEP)
     cdef int32_t side, k, step
     cdef Entries u
-    memset(values, 0, factors.size * sizeof(Octet))
+    if not block.first or factors.size > order_of(engine):
+        memset(values, 0, factors.size * sizeof(Octet))
     for side in range(block.count):
         u = matrix_column(&terms.left, block.first + side)
         for k in range(u.count):
@@ -130,16 +131,21 @@ cdef void find_multiples(const Engine* engine, const Terms* terms, TermBlock* bl
 
 cdef inline void combine_block(Engine* engine, const Terms* terms, TermBlock* block, double* x) noexcept nogil:
     """Form the eight solutions. `x` receives them, unless it is NULL."""
-    cdef const Factors* factors = &engine.factors
-    cdef const Octet* w = block_part(engine, BLOCK_BY_STEP)
+    cdef const int32_t* step_of_position = engine.factors.step_of_position
+    cdef const double* scale = engine.factors.column_scale if engine.factors.scaled else NULL
+    cdef const double* magnitude = engine.factors.magnitude
+    cdef const double* base = terms.base
+    cdef Octet* w = block_part(engine, BLOCK_BY_STEP)
     cdef Octet* block_x = block_part(engine, BLOCK_X)
     cdef Octet eight, factor = octet_load(block.multiples, 1), sizes = octet_of(0)
     cdef Py_ssize_t i, step, order = order_of(engine)
     for i in range(order):
-        step = factors.step_of_position[i]
-        sizes = octet_add(sizes, octet_scale(octet_abs(w[step]), factors.magnitude[step]))
-        eight = octet_scale(w[step], factors.column_scale[step]) if factors.scaled else w[step]
-        eight = block_x[i] = octet_subtract(octet_of(terms.base[i]), octet_multiply(eight, factor))
+        step = step_of_position[i]
+        eight, w[step] = w[step], octet_of(0)
+        sizes = octet_add(sizes, octet_scale(octet_abs(eight), magnitude[step]))
+        if scale:
+            eight = octet_scale(eight, scale[step])
+        eight = block_x[i] = octet_subtract(octet_of(base[i]), octet_multiply(eight, factor))
         if x:
             octet_store(x + i, order, eight)
     octet_store(block.solution_sizes, 1, sizes)

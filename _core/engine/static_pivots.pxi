@@ -76,9 +76,13 @@ cdef Status refactorize_same_pattern(Engine* engine, Compressed source) noexcept
     )
     if status:
         return status
-    matrix_begin(&engine.matrix, lu.order, lu.order, entries)  # it cannot fail, as the memory is there
-    source.start, source.index = lu.input.start, lu.input.index
-    matrix_copy_checked(&engine.matrix, source, lu.input_range)
+    if lu.copied == engine.matrix.version and has_only_static_lines(&engine.matrix.area):
+        matrix_copy_values(&engine.matrix, source.value, lu.input_range)
+    else:
+        matrix_begin(&engine.matrix, lu.order, lu.order, entries)  # it cannot fail, as the memory is there
+        source.start, source.index = lu.input.start, lu.input.index
+        matrix_copy_checked(&engine.matrix, source, lu.input_range)
+    lu.copied = engine.matrix.version
     finish_static(engine, &engine.matrix, REQUESTED, True)
     return OK
 

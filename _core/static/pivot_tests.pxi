@@ -12,44 +12,82 @@ cdef Pair measure_general(const StaticLU* lu) noexcept nogil:
     return pair_of(range_of(entries_of(NULL, lu.values, count)).largest, growth)
 
 
-cdef inline void measure_symmetric(StaticLU* lu, Pair* sums, Pair* result) noexcept nogil:
-    """As `measure_general`. The same pass makes the screen of factor/roundoff_pivots.pxi, for both triangles at once.
+# The screen of factor/roundoff_pivots.pxi, for both triangles at once. For each of two random vectors g, a Pair holds a
+# component of L^-1 g and one of U^-T g.
+cdef struct Probe:
+    Pair first
+    Pair second
 
-    For each of two random vectors g, `sums` has a Pair of L^-1 g and U^-T g by step. It starts as zeros.
-    """
+cdef struct Screen:
+    Probe* sums  # by step; they start as zeros
+    uint64_t state
+    double worst
+    double check  # NaN after an overflow
+    Pair largest
+
+
+cdef inline Probe screen_pivot(const StaticLU* lu, Screen* screen, Py_ssize_t step) noexcept nogil:
+    """Return the step's finished components."""
+    cdef double reciprocal = 1 / lu.pivots[step]
+    cdef Pair unit = pair_of(1, lu.magnitude[step])
+    cdef Probe x = screen.sums[step]
+    x.first = pair_add(x.first, pair_multiply(random_pair(&screen.state), unit))
+    x.second = pair_add(x.second, pair_multiply(random_pair(&screen.state), unit))
+    cdef Pair size = pair_add(unit, pair_add(pair_abs(x.first), pair_abs(x.second)))
+    cdef double ratio = pair_first(size) * pair_second(size) * fabs(reciprocal)
+    screen.worst, screen.check = max(screen.worst, ratio), screen.check + 0 * ratio
+    x.first, x.second = pair_multiply(x.first, pair_of(1, reciprocal)), pair_multiply(x.second, pair_of(1, reciprocal))
+    return x
+
+
+cdef inline void screen_row(
+    Screen* screen, Py_ssize_t row, double weight, Pair a, Probe x, Pair b, Probe y, const int columns
+) noexcept nogil:
+    """Subtract a x, and b y too if there are two columns."""
+    cdef Probe* total = screen.sums + row
+    cdef Pair first = pair_multiply(a, x.first), second = pair_multiply(a, x.second), size = pair_abs(a)
+    if columns == 2:
+        first, second = pair_add(first, pair_multiply(b, y.first)), pair_add(second, pair_multiply(b, y.second))
+        size = pair_max(size, pair_abs(b))
+    total.first, total.second = pair_subtract(total.first, first), pair_subtract(total.second, second)
+    screen.largest = pair_max(screen.largest, pair_multiply(size, pair_of(1, weight)))
+
+
+cdef inline void measure_symmetric(StaticLU* lu, Probe* sums, Pair* result) noexcept nogil:
+    """As `measure_general`, with the screen in the same pass. Two columns of a supernode share one loop."""
     cdef const Pair* pairs = <Pair*>lu.values
+    cdef const int32_t* start = lu.lower.start
     cdef const int32_t* index = lu.lower.index
     cdef const double* weight = lu.weight
-    cdef Pair first, second, size, unit, entry, largest = pair_of(0, 0)
-    cdef double reciprocal, screen, worst = 0, check = 0
-    cdef uint64_t state = 1
-    cdef Py_ssize_t step, at, row
-    for step in range(lu.order):
-        unit, reciprocal = pair_of(1, lu.magnitude[step]), 1 / lu.pivots[step]
-        first = pair_add(sums[2 * step], pair_multiply(random_pair(&state), unit))
-        second = pair_add(sums[2 * step + 1], pair_multiply(random_pair(&state), unit))
-        size = pair_add(unit, pair_add(pair_abs(first), pair_abs(second)))
-        screen = pair_first(size) * pair_second(size) * fabs(reciprocal)
-        worst, check = max(worst, screen), check + 0 * screen
-        first, second = pair_multiply(first, pair_of(1, reciprocal)), pair_multiply(second, pair_of(1, reciprocal))
-        for at in range(lu.lower.start[step], lu.lower.start[step + 1]):
-            row, entry = index[at], pairs[at]
-            sums[2 * row] = pair_subtract(sums[2 * row], pair_multiply(entry, first))
-            sums[2 * row + 1] = pair_subtract(sums[2 * row + 1], pair_multiply(entry, second))
-            largest = pair_max(largest, pair_abs(pair_multiply(entry, pair_of(1, weight[row]))))
-    lu.worst_screen, result[0] = worst + check, largest
+    cdef Py_ssize_t step = 0, at, count
+    cdef Screen screen
+    cdef Probe x, y
+    screen.sums, screen.state, screen.worst, screen.check, screen.largest = sums, 1, 0, 0, pair_of(0, 0)
+    while step < lu.order:
+        x = screen_pivot(lu, &screen, step)
+        if lu.supernode_end[step] == step + 1:
+            for at in range(start[step], start[step + 1]):
+                screen_row(&screen, index[at], weight[index[at]], pairs[at], x, pairs[at], x, 1)
+            step += 1
+            continue
+        screen_row(&screen, step + 1, weight[step + 1], pairs[start[step]], x, pairs[start[step]], x, 1)
+        y, count = screen_pivot(lu, &screen, step + 1), start[step + 2] - start[step + 1]
+        for at in range(start[step + 1], start[step + 2]):
+            screen_row(&screen, index[at], weight[index[at]], pairs[at - count], x, pairs[at], y, 2)
+        step += 2
+    lu.worst_screen, result[0] = screen.worst + screen.check, screen.largest
 
 
-cdef Avx2 measure_symmetric_avx2(StaticLU* lu, Pair* sums, Pair* result) noexcept nogil:
+cdef Avx2 measure_symmetric_avx2(StaticLU* lu, Probe* sums, Pair* result) noexcept nogil:
     measure_symmetric(lu, sums, result)
 
 
 cdef Status measure_factors(StaticLU* lu, Pair* largest) noexcept nogil:
-    cdef Pair* sums = NULL
+    cdef Probe* sums = NULL
     if lu.kind == GENERAL_PATTERN:
         largest[0], lu.worst_screen = measure_general(lu), INFINITY
         return OK
-    if reserve_zeroed(&sums, 2 * <size_t>lu.order * sizeof(Pair)):
+    if reserve_zeroed(&sums, lu.order * sizeof(Probe)):
         return NO_MEMORY
     if has_avx2():
         measure_symmetric_avx2(lu, sums, largest)

@@ -44,6 +44,7 @@ cdef struct StaticLU:
     int32_t* supernode_end  # by step: the first step after its supernode
     int32_t* targets  # NULL until they are needed; see supernodal_lu.pxi
     Version installed  # the layout of the Factors that has this pattern
+    Version copied  # of the matrix, when it was last copied from arrays with the pattern `input`
     Range input_range  # of the nonzero magnitudes, before scaling
     double growth
     double worst_screen  # the largest ratio of a pivot's estimated sensitivity to the pivot; infinite if unknown

@@ -75,6 +75,7 @@ cdef Status check_compressed(Compressed source) noexcept nogil
 cdef Status matrix_load(Matrix* matrix, Compressed source) noexcept nogil
 cdef Status matrix_load_with_zeros(Matrix* matrix, Compressed source) noexcept nogil
 cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) noexcept nogil
+cdef void matrix_copy_values(Matrix* matrix, const double* value, Range sizes) noexcept nogil
 cdef void matrix_drop_zeros(Matrix* matrix) noexcept nogil
 cdef int64_t matrix_entries(const Matrix* matrix) noexcept nogil
 cdef const RowCopy* row_copy(Matrix* matrix, bint whole) noexcept nogil

@@ -134,17 +134,23 @@ cdef bint has_ascending_columns(Compressed source) noexcept nogil:
     return descents == 0
 
 
+cdef void matrix_copy_values(Matrix* matrix, const double* value, Range sizes) noexcept nogil:
+    """Give new values to a matrix that is as `matrix_copy_checked` left it. `sizes` spans their nonzero magnitudes."""
+    if matrix.area.static_end:
+        memcpy(matrix.area.value, value, matrix.area.static_end * sizeof(double))
+    advance_version(matrix, False)
+    matrix.smallest, matrix.largest, matrix.measured = sizes.smallest, sizes.largest, matrix.version
+
+
 cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) noexcept nogil:
-    """After `matrix_begin`, copy a valid source without repeated entries. `sizes` spans its nonzero magnitudes."""
+    """After `matrix_begin`, copy a valid source without repeated entries."""
     cdef int32_t j, total = source.start[source.columns]
     if total:
         memcpy(matrix.area.index, source.index, total * sizeof(int32_t))
-        memcpy(matrix.area.value, source.value, total * sizeof(double))
     for j in range(source.columns):
         area_add_static(&matrix.area, &matrix.area.lines[COLUMNS][j], source.start[j + 1] - source.start[j])
-    matrix.columns = matrix.area.sizes[COLUMNS] = source.columns
-    matrix.smallest, matrix.largest, matrix.has_zeros = sizes.smallest, sizes.largest, True
-    matrix.measured = matrix.version
+    matrix.columns, matrix.area.sizes[COLUMNS], matrix.has_zeros = source.columns, source.columns, True
+    matrix_copy_values(matrix, source.value, sizes)
 
 
 cdef Status sum_repeated_entries(Matrix* matrix) noexcept nogil:

@@ -55,6 +55,11 @@ cdef inline Status area_ensure_capacity(Area* area, int file, int32_t number, in
     return OK if area.lines[file][number].capacity >= count else area_move(area, file, number, count)
 
 
+cdef inline bint has_only_static_lines(const Area* area) noexcept nogil:
+    """Whether no line has moved since the last reset. Even a change that is only prepared can move one."""
+    return area.dynamic_start == area.capacity
+
+
 cdef inline void area_add_static(Area* area, Line* line, int32_t count) noexcept nogil:
     """Make a static line of the `count` entries that were written at the start of the gap."""
     line.start, line.count, line.capacity = area.static_end, count, count

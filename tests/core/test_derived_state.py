@@ -145,3 +145,13 @@ def test_after_refactorize_it_is_as_fast_as_a_fresh_one(options, history):
         return rho.nnz, lu.stats["entries_touched"] - touched, lu._read("events")[0]["tested_changes"] - tested
 
     assert work_of_a_pivot(used) == work_of_a_pivot(fresh)
+
+
+def test_new_values_after_a_refused_change():
+    B = tridiagonal(50)
+    lu = factorize(B)
+    lu.refactorize(2 * B)
+    with pytest.raises(SingularMatrixError):
+        lu.update(0, B[:, [10]] + B[:, [20]])
+    lu.refactorize(3 * B)
+    assert lu.matrix.toarray().tolist() == (3 * B).toarray().tolist()

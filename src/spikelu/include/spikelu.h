@@ -131,7 +131,8 @@ typedef struct spikelu_api {
     /* An independent copy, with the same factors and updates. */
     int (*copy_lu)(spikelu_lu *lu, spikelu_lu **copy);
     /* A handle onto a Python Factorization, a `PyObject *`, which sees every change. It keeps the object alive and
-     * locked until it is freed: other threads wait to call or borrow it, and this thread fails to. */
+     * locked until it is freed: other threads wait to call or borrow it, and this thread fails to. It also
+     * returns SPIKELU_IN_USE if Ctrl-C ends the wait, or in a forked child if another thread held the object. */
     int (*borrow_lu)(void *factorization, spikelu_lu **lu);
     /* NULL is allowed. */
     void (*free_lu)(spikelu_lu *lu);
