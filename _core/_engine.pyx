@@ -1,7 +1,7 @@
 """The block triangular form, the update methods, and the engine that decides between update and refactorization."""
 
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, NAN, fabs, hypot, ilogb, ldexp, sqrt
+from libc.math cimport INFINITY, NAN, fabs, hypot, ilogb, ldexp
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memmove, memset

@@ -1,6 +1,6 @@
 """From a matrix to its factors: scaling, then Gaussian elimination."""
 
-from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MAX_EXP
+from libc.float cimport DBL_MAX, DBL_MAX_EXP
 from libc.math cimport INFINITY, exp2, fabs, floor, ilogb, ldexp, log2, sqrt
 from libc.stdint cimport INT32_MAX, INT32_MIN
 from libc.string cimport memcpy, memset

@@ -90,8 +90,9 @@ cdef Status check_null_vectors_on_a_copy(Engine* engine, Border border) noexcept
     if status:
         return status
     status = check_null_vectors(duplicate, border, False)
+    cdef Vector* checked = duplicate.null_vectors
     for side in range(2):
-        engine.null_vectors[side], duplicate.null_vectors[side] = duplicate.null_vectors[side], engine.null_vectors[side]
+        engine.null_vectors[side], checked[side] = checked[side], engine.null_vectors[side]
     engine_free(duplicate)
     return status
 
