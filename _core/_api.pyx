@@ -17,7 +17,7 @@ from cpython.pythread cimport (
 )
 from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.math cimport floor
-from libc.stdint cimport uintptr_t
+from libc.stdint cimport INT64_MAX, uintptr_t
 from libc.string cimport memcpy, memset
 
 from spikelu._core._storage cimport *
@@ -36,6 +36,7 @@ import scipy.sparse as sp
 include "python/header_codes.pxi"
 include "python/errors.pxi"
 include "python/convert.pxi"
+include "python/dissection.pxi"
 include "python/dispatch.pxi"
 include "python/lock.pxi"
 include "python/run.pxi"

@@ -3,7 +3,7 @@
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, NAN, fabs, hypot, ilogb, ldexp
 from libc.stdint cimport INT64_MAX
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcpy, memmove, memset
 
 include "btf/ordering.pxi"
@@ -17,7 +17,10 @@ include "engine/column_positions.pxi"
 include "engine/refactorization_rule.pxi"
 include "engine/attempt.pxi"
 include "engine/markowitz_pivots.pxi"
-include "engine/static_pivots.pxi"
+include "engine/analysed_values.pxi"
+include "engine/analysis.pxi"
+include "engine/new_values.pxi"
+include "engine/repair.pxi"
 include "engine/refactorize.pxi"
 include "engine/load_matrix.pxi"
 include "engine/solve_phases.pxi"

@@ -3,3 +3,4 @@
 from spikelu._core._storage cimport *
 
 include "static/state.pxd"
+include "frontal/state.pxd"

@@ -16,6 +16,7 @@ cdef struct Attempt:
     ScalingRule scaling
     Thoroughness thoroughness
     const double* row_weights
+    int32_t deleted_position  # that the matrix has lost against B, or NOTHING
     ScaledCopy scaled_copy
     Blocks blocks
     Repair* repairs
@@ -28,6 +29,7 @@ cdef struct Outcome:
     int64_t work
     double growth
     PivotOptions pivot_options
+    Ordering ordering
     bint reused  # it has taken the previous pivots
 
 
@@ -40,7 +42,9 @@ cdef void begin_attempt(const Engine* engine, Attempt* attempt) noexcept nogil:
         engine.options.tolerance,
         not engine.method.changes_upper,
         engine.poll,
+        INT64_MAX,
     )
+    attempt.deleted_position = NOTHING
 
 
 cdef void release_attempt(Attempt* attempt) noexcept nogil:
@@ -49,6 +53,14 @@ cdef void release_attempt(Attempt* attempt) noexcept nogil:
     release(&attempt.repairs)
     release(&attempt.deficiency.rows)
     release(&attempt.deficiency.columns)
+
+
+cdef void release_analysis(Engine* engine) noexcept nogil:
+    cdef BufferTraversal traversal = traversal_for(RELEASE)
+    if engine.analysis.order:
+        static_release(&engine.analysis)
+        tree_visit(&engine.tree, &traversal)
+        frontal_release(&engine.frontal)
 
 
 cdef Status scale_for_attempt(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
@@ -80,9 +92,12 @@ cdef void finish_factorization(Engine* engine, const Matrix* matrix, Outcome out
     counters.factorization_work, counters.growth = outcome.work + FACTORIZATION_SETUP_WORK, outcome.growth
     counters.threshold, counters.pivoting = outcome.pivot_options.threshold, outcome.pivot_options.pivoting
     counters.reused_pivots = matrix.rows if outcome.reused else 0
-    counters.static_kind = engine.analysis.kind
+    counters.delayed_pivots = engine.frontal.delayed if engine.analysis.kind == FRONTS else 0
+    counters.fronts = engine.tree.count if engine.analysis.kind == FRONTS else 0
+    if not engine.factors.supernodes.order:
+        supernodes_release(&engine.factors.supernodes)
     if outcome.reused:
         engine.reuse.count += 1
     else:
-        counters.fresh_work = counters.factorization_work
+        counters.fresh_work, counters.ordering = counters.factorization_work, outcome.ordering
         note_pivot_search(engine, cause)

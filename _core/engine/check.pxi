@@ -103,7 +103,7 @@ cdef const char* broken_invariant(const Engine* engine) noexcept nogil:
     fault = fault or check_map(factors.step_of_position, factors.position_of_step, order_of(engine), factors.size)
     if not fault and factors.size > factors.order and not engine.updates:
         return "there are appended steps, but no updates"
-    for file in range(L_COLUMNS, U_ROWS + 1):
+    for file in range(L_COLUMNS, U_ROWS + 1 if has_lines(factors) else 0):
         fault = fault or check_file(factors, file)
     for position in range(0 if fault else order_of(engine)):
         if factors.reciprocal[factors.step_of_position[position]] == 0:

@@ -61,8 +61,9 @@ cdef Status engine_replace_values(Engine* engine, Compressed source) noexcept no
     if source.rows != order_of(engine) or not has_analysed_pattern(&engine.analysis, source):
         return NEEDS_PIVOT_SEARCH
     cdef Status status = refactorize_same_pattern(engine, source)
+    if status:
+        release_analysis(engine)
     if status == NEEDS_PIVOT_SEARCH:
-        static_release(&engine.analysis)
         engine.reuse.limit = 0  # these pivots have failed, so the next factorization searches for others
     if not status:
         engine.repair_count = 0

@@ -1,13 +1,12 @@
-# Factorizing with pivots that are chosen along the way: scale, eliminate, and repair a singular matrix if asked.
+# Factorizing with pivots that are chosen along the way: scale and eliminate.
 #
-# This is the way for every simplex basis, and the one that calls a matrix singular. A poor scaling or a poor pivot
+# This is the way for every simplex basis, and the last resort for any other matrix. A poor scaling or a poor pivot
 # order can make a regular matrix fail the test of factor/roundoff_pivots.pxi, whereas no singular matrix passes it. So
 # before a matrix is refused, it is tried with partial and with rook pivoting under each automatic scaling, whatever the
 # caller has chosen. Its rank is the most pivots that have passed the test together. Builds on attempt.pxi,
 # factor/factorize, factor/build_factors and btf/block_lu.
 
 cdef enum:
-    MOST_REPAIR_ROUNDS = 32  # a repair can expose further negligible pivots; the limit ensures an end
     LARGE_WORKSPACE = 2000000  # entries; a larger one is given back rather than kept for the next factorization
 
 
@@ -96,7 +95,7 @@ cdef Status find_sound_factors(Engine* engine, const Matrix* matrix, Attempt* at
     return status
 
 
-cdef Status refuse_matrix(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
+cdef Status try_without_tolerance(Engine* engine, const Matrix* matrix, Attempt* attempt) noexcept nogil:
     """Find out whether a tolerance of 0 would help the caller, and return SINGULAR."""
     cdef PivotOptions options = attempt.pivot_options
     cdef Status status = SINGULAR
@@ -105,39 +104,8 @@ cdef Status refuse_matrix(Engine* engine, const Matrix* matrix, Attempt* attempt
         status = (
             scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt, eliminate, options)
         )
-    engine.deficiency, attempt.deficiency = attempt.deficiency, engine.deficiency
-    engine.deficiency.passes_without_tolerance = status == OK
+    attempt.deficiency.passes_without_tolerance = status == OK
     return status if status == NO_MEMORY or status == INTERRUPTED else SINGULAR
-
-
-cdef void note_repair(Attempt* attempt, int32_t earlier, int32_t position, int32_t row) noexcept nogil:
-    """List a repair. It replaces any of the first `earlier` repairs that has the same position."""
-    cdef int32_t k = 0
-    while k < earlier and attempt.repairs[k].position != position:
-        k += 1
-    if k == earlier:
-        k = attempt.repair_count
-        attempt.repair_count += 1
-    attempt.repairs[k] = Repair(position, row)
-
-
-cdef Status repair(Matrix* matrix, Attempt* attempt) noexcept nogil:
-    """Give each column without a pivot the unit vector of a row without one."""
-    cdef const Deficiency* deficiency = &attempt.deficiency
-    cdef int32_t k, earlier = attempt.repair_count
-    cdef double one = 1
-    cdef Modification change
-    cdef Status status = reserve_ahead(&attempt.repairs, (earlier + deficiency.count) * sizeof(Repair))
-    for k in range(0 if status else deficiency.count):
-        change.kind, change.j = REPLACE_COLUMN, deficiency.columns[k]
-        change.column = entries_of(&deficiency.rows[k], &one, 1)
-        status = matrix_prepare(matrix, &change)
-        if status:
-            return status
-        matrix_apply(matrix, &change)
-        note_repair(attempt, earlier, change.j, deficiency.rows[k])
-    matrix_measure(matrix)
-    return status
 
 
 cdef Status install_elimination(Engine* engine, const Matrix* matrix, Attempt* attempt, Cause cause) noexcept nogil:
@@ -158,38 +126,23 @@ cdef Status install_elimination(Engine* engine, const Matrix* matrix, Attempt* a
         assemble(e, &engine.factors)
     install_scales(engine, &attempt.scaled_copy)
     e.work += attempt.scaled_copy.scaling.work
-    cdef Outcome outcome = Outcome(entries, e.work, e.growth, e.pivot_options, False)
+    cdef Outcome outcome = Outcome(entries, e.work, e.growth, e.pivot_options, MARKOWITZ, False)
     finish_factorization(engine, matrix, outcome, cause)
     return OK
 
 
-cdef Status note_first_deficiency(Engine* engine, const Deficiency* deficiency) noexcept nogil:
-    if reserve_deficiency(&engine.deficiency, deficiency.rank, deficiency.count):
-        return NO_MEMORY
-    memcpy(engine.deficiency.rows, deficiency.rows, deficiency.count * sizeof(int32_t))
-    memcpy(engine.deficiency.columns, deficiency.columns, deficiency.count * sizeof(int32_t))
-    return OK
-
-
 cdef Status factorize_by_markowitz(
-    Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint may_repair
+    Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, int64_t most_work, bint will_repair
 ) noexcept nogil:
-    """The matrix is written only to drop its stored zeros, and to repair it."""
+    """The matrix is written only to drop its stored zeros."""
     cdef Elimination* e = &engine.elimination
-    cdef int turn
+    release_analysis(engine)
     matrix_drop_zeros(matrix)
+    attempt.pivot_options.most_work = most_work
     cdef Status status = find_sound_factors(engine, matrix, attempt)
-    for turn in range(MOST_REPAIR_ROUNDS if may_repair else 0):
-        if status != SINGULAR:
-            break
-        status = (
-            (OK if turn else note_first_deficiency(engine, &attempt.deficiency))
-            or repair(matrix, attempt)
-            or find_sound_factors(engine, matrix, attempt)
-        )
-    if status == SINGULAR:
-        status = refuse_matrix(engine, matrix, attempt)
+    if status == SINGULAR and not will_repair:
+        status = try_without_tolerance(engine, matrix, attempt)
     status = status or install_elimination(engine, matrix, attempt, cause)
-    if e.kernel.area.capacity + <int64_t>e.dense_block.rows ** 2 > LARGE_WORKSPACE:
+    if status == TOO_MUCH_WORK or e.kernel.area.capacity + <int64_t>e.dense_block.rows ** 2 > LARGE_WORKSPACE:
         elimination_release(e)
     return status

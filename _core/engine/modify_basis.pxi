@@ -22,10 +22,12 @@ cdef struct Checkpoint:
 
 cdef Status set_checkpoint(Engine* engine, Checkpoint* checkpoint, int64_t new_entries) noexcept nogil:
     """Get ready to add rows with that many entries in all."""
+    cdef Status status = factors_need_lines(&engine.factors)
     checkpoint.factors, checkpoint.update_entries = factors_mark(&engine.factors), engine.update_state.entries
     engine.old_magnitudes.count = 0
     return (
-        packed_reserve(&engine.old_magnitudes, new_entries | SIZE_ROUNDING)
+        status
+        or packed_reserve(&engine.old_magnitudes, new_entries | SIZE_ROUNDING)
         or (engine.method.mark(engine.update_state) if engine.method.mark else OK)
     )
 
@@ -188,4 +190,6 @@ cdef Status engine_modify(Engine* engine, Modification change) noexcept nogil:
         engine.basis[order_of(engine) - 1] = BY_VALUE
     elif change.kind == DELETE:
         memmove(engine.basis + change.j, engine.basis + change.j + 1, (order_of(engine) - change.j) * sizeof(int32_t))
+        follow_given_order(engine, change.j, 0, engine.given_order)
+        engine.given_count -= change.j < engine.given_count
     return status

@@ -74,7 +74,7 @@ cdef enum:
     MOST_REUSES = 64  # a search costs as much as about eight reuses
 
 
-cdef inline bint may_reuse_markowitz_order(const Engine* engine) noexcept nogil:
+cdef inline bint may_reuse_pivots(const Engine* engine) noexcept nogil:
     return (
         engine.reuse.count < engine.reuse.limit
         and engine.counters.fresh_entries <= FILL_ALLOWANCE * engine.reuse.least_entries

@@ -1,21 +1,72 @@
-# Computing fresh factors: with static pivots where they serve, and otherwise by Markowitz pivoting.
+# Computing fresh factors, by Markowitz pivoting or after an analysis.
+#
+# Markowitz pivoting gives the sparsest factors of a simplex basis, and takes little time for them, but it is slow
+# wherever there is much fill. So a matrix that could be a basis gets it first, for about as much work as an analysis
+# would take. Every other matrix is analysed at once.
 #
 # What is factorized is never the engine's own matrix, but a candidate or a preview (storage/matrix_modify.pxd), which
 # becomes B only after success. refactorization_rule.pxi decides when a factorization is due. Builds on
-# static_pivots.pxi and markowitz_pivots.pxi.
+# markowitz_pivots.pxi, analysis.pxi, new_values.pxi and repair.pxi.
+
+cdef double MOSTLY_SYMMETRIC = 0.5  # the share of entries with a mirror image; in a basis it is near 0
+cdef double DENSE_MATRIX = 0.1  # a fuller matrix soon ends in one dense block, which needs no analysis
+
+cdef enum:
+    MARKOWITZ_WORK_PER_ENTRY = 300
+    MARKOWITZ_FREE_WORK = 200000  # a small matrix is always finished
+
+
+cdef bint may_be_a_basis(const Matrix* matrix, Survey survey) noexcept nogil:
+    if not matrix.rows < survey.entries <= DENSE_MATRIX * matrix.rows * matrix.rows:
+        return True
+    return survey.missing > MOST_WEAK_COLUMNS * matrix.rows and sample_symmetry(matrix) < MOSTLY_SYMMETRIC
+
+
+cdef inline bint allows_analysis(const Engine* engine, const Attempt* attempt) noexcept nogil:
+    return attempt.pivot_options.pivoting == PARTIAL and not engine.options.block_triangular
+
+
+cdef Status find_factors(Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint will_repair) noexcept nogil:
+    """Choose the pivots afresh. After SINGULAR, the attempt has the deficiency."""
+    cdef Ordering ordering = engine.options.ordering
+    cdef bint is_automatic = ordering == AUTOMATIC_ORDER
+    cdef Status status = TOO_MUCH_WORK
+    if ordering == MARKOWITZ or (is_automatic and engine.has_constraints) or not allows_analysis(engine, attempt):
+        return factorize_by_markowitz(engine, matrix, attempt, cause, INT64_MAX, will_repair)
+    cdef Survey survey = survey_diagonal(matrix, NULL)
+    cdef int64_t most_work = MARKOWITZ_WORK_PER_ENTRY * survey.entries + MARKOWITZ_FREE_WORK
+    if not matrix.rows or (is_automatic and may_be_a_basis(matrix, survey) and knob("MARK", 1)):
+        status = factorize_by_markowitz(engine, matrix, attempt, cause, most_work, will_repair)
+    if status == TOO_MUCH_WORK:
+        status = factorize_by_analysis(engine, matrix, attempt, survey, cause)
+    if status == NEEDS_PIVOT_SEARCH:
+        status = factorize_by_markowitz(engine, matrix, attempt, cause, INT64_MAX, will_repair)
+    return status
 
 
 cdef Status run_attempt(Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, int flags) noexcept nogil:
     """Replace the factors by those of a matrix without row ids. Release the attempt."""
+    cdef bint repairs = flags & MAY_REPAIR and engine.options.repair
     cdef Status status = NEEDS_PIVOT_SEARCH
+    cdef int turn
     if may_need_scaling(matrix):  # loose bounds would cause needless scaling, and needless checks of ftran
         matrix_measure(matrix)
-    if allows_static_pivots(engine) and attempt.thoroughness == IF_NEEDED:
-        status = factorize_by_static_pivots(engine, matrix, attempt, cause, flags & REUSE_PIVOTS)
-    else:
-        static_release(&engine.analysis)
+    if flags & REUSE_PIVOTS and allows_analysis(engine, attempt):
+        status = factorize_new_values(engine, matrix)
     if status == NEEDS_PIVOT_SEARCH:
-        status = factorize_by_markowitz(engine, matrix, attempt, cause, flags & MAY_REPAIR and engine.options.repair)
+        status = find_factors(engine, matrix, attempt, cause, repairs)
+    for turn in range(MOST_REPAIR_ROUNDS if repairs else 0):
+        if status != SINGULAR:
+            break
+        status = (
+            (OK if turn else publish_deficiency(engine, &attempt.deficiency))
+            or repair(matrix, attempt)
+            or find_factors(engine, matrix, attempt, cause, True)
+        )
+    if status:
+        release_analysis(engine)
+    if status == SINGULAR:
+        status = publish_deficiency(engine, &attempt.deficiency) or SINGULAR
     if not status and flags & MAY_REPAIR:
         engine.repairs, attempt.repairs = attempt.repairs, engine.repairs
         engine.repair_count = attempt.repair_count
@@ -57,6 +108,8 @@ cdef Status factorize_changed(Engine* engine, const Modification* change, Attemp
     cdef Matrix* matrix = &engine.matrix
     cdef Matrix changed
     cdef Status status
+    if change and change.kind == DELETE:
+        attempt.deleted_position = change.j
     if is_plain(matrix) and not has_roundoff(matrix) and (not change or change.kind == REPLACE_COLUMN):
         status = (
             matrix_preview(matrix, change, &engine.preview_lines, &changed)

@@ -128,6 +128,7 @@ cdef Status update_in_place(Engine* engine, const Modification* change, int32_t 
     cdef int32_t entering = 0, position = change.j
     cdef Status status = (
         (engine_reserve_steps(engine, factors.size + 1, False) if factors.size >= engine.steps else OK)
+        or factors_need_lines(factors)
         or matrix_prepare(&engine.matrix, change)
         or complete_cache(engine, position, change.column, code)
         or replace_in_factors(engine, change, factors.step_of_position[position], &entering)

@@ -49,6 +49,7 @@ cdef struct Options:
     int64_t max_updates  # negative: by cost
     bint auto_refactorize
     double tolerance  # a pivot below this fraction of its column is zero
+    Ordering ordering
 
 # What the last btran_unit and ftran_column leave for an update. Sizes are by step, and so in scaled units.
 cdef struct SolveCache:
@@ -73,7 +74,9 @@ cdef struct Counters:
     int64_t input_entries  # this and the rest: of the last factorization
     int64_t fresh_entries
     int64_t reused_pivots
-    StaticKind static_kind
+    int64_t delayed_pivots
+    int64_t fronts
+    Ordering ordering
     int64_t factorization_work
     int64_t fresh_work  # of the last factorization that chose its pivots
     double growth
@@ -139,6 +142,12 @@ cdef struct Engine:
     float mean_counts[2]  # of the results for recent entering columns, and for their second vectors
     Elimination elimination
     StaticLU analysis  # if its kind is set, the last factorization was made with it
+    AssemblyTree tree  # this and the next two: for an analysis of the kind FRONTS
+    FrontalLU frontal
+    double frontal_threshold
+    int32_t* given_order  # the caller's order of the first `given_count` positions
+    int32_t given_count
+    Dissector dissect
     Vector scratch
     Packed given[2]  # a column and a row of the caller's, without zeros or repeated indices
     Refinement refinement

@@ -25,6 +25,7 @@ cdef Options default_options() noexcept nogil:
         max_updates=-1,
         auto_refactorize=True,
         tolerance=PIVOT_TOLERANCE,
+        ordering=AUTOMATIC_ORDER,
     )
 
 
@@ -47,6 +48,8 @@ cdef Status engine_new(Options options, Engine** engine) noexcept nogil:
     if not (AUTOMATIC <= options.scaling <= EQUILIBRATE and 0 <= options.tolerance < 1):
         return BAD_ARGUMENT
     if options.block_triangular and options.method != SCHUR and options.method != PRODUCT_FORM:
+        return BAD_ARGUMENT
+    if options.ordering > MARKOWITZ and (options.block_triangular or options.pivoting != PARTIAL):
         return BAD_ARGUMENT
     if reserve_zeroed(engine, sizeof(Engine)) or reserve_zeroed(&engine[0].update_state, method.state_size):
         release(engine)
@@ -97,6 +100,9 @@ cdef void engine_visit(Engine* engine, BufferTraversal* traversal) noexcept nogi
     packed_visit(&engine.old_magnitudes, traversal)
     visit(traversal, &engine.preview_lines)
     static_visit(&engine.analysis, traversal)
+    tree_visit(&engine.tree, traversal)
+    frontal_visit(&engine.frontal, traversal)
+    visit(traversal, &engine.given_order)
     vector_visit(&engine.null_vectors[0], traversal)
     vector_visit(&engine.null_vectors[1], traversal)
     visit(traversal, &engine.deficiency.rows)

@@ -13,10 +13,8 @@
 # U. H. Suhl and L. M. Suhl, "Computing sparse LU factorizations for large-scale linear programming bases", ORSA
 # Journal on Computing 2 (1990), 325-335.
 
-cdef double TIGHT_THRESHOLD = 0.5  # keeps the multipliers below 2, and still leaves some choice for sparsity
 cdef double REVEALING_THRESHOLD = 0.4  # rook pivoting reveals the rank only if its multipliers stay small
 cdef double COMPLETE_THRESHOLD = 0.9  # at 1, every step would have to search the whole matrix
-cdef double SMALL_PIVOT_RATIO = 1e-8  # about the square root of eps
 
 
 cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
@@ -46,6 +44,8 @@ cdef Status eliminate_kernel(Elimination* e) noexcept nogil:
             status = eliminate_dense_block(e)
         elif e.work >= e.next_poll and elimination_interrupted(e):
             status = INTERRUPTED
+        elif e.work > e.pivot_options.most_work:
+            status = TOO_MUCH_WORK
         else:
             pivot = search_pivot(e)
             if pivot.row >= 0:
@@ -64,9 +64,8 @@ cdef Status eliminate_once(Elimination* e) noexcept nogil:
 
 cdef size_t lay_out_view(Triangles* t, char* base) noexcept nogil:
     cdef BumpAllocator parts = BumpAllocator(base, 0)
-    t.upper.start = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
-    t.upper.end = t.lower.start = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
-    t.lower.end = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
+    t.upper.lines = <SharedLine*>bump_allocate(&parts, t.steps * sizeof(SharedLine))
+    t.lower.lines = <SharedLine*>bump_allocate(&parts, t.steps * sizeof(SharedLine))
     t.row_of_step = <int32_t*>bump_allocate(&parts, t.steps * sizeof(int32_t))
     t.step_of_row = <int32_t*>bump_allocate(&parts, t.rows * sizeof(int32_t))
     t.magnitude = <double*>bump_allocate(&parts, t.steps * sizeof(double))
@@ -76,8 +75,8 @@ cdef size_t lay_out_view(Triangles* t, char* base) noexcept nogil:
 cdef Status view_kernel(Elimination* e, Triangles* t) noexcept nogil:
     """Describe the factors of the kernel, by kernel row. Steps count from the kernel's first."""
     cdef const Kernel* kernel = &e.kernel
-    cdef int32_t step, row, column
-    t.steps, t.rows = e.rank - e.singletons, kernel.rows
+    cdef int32_t step, row, column, start, middle
+    t.first, t.steps, t.rows, t.upper_by_rows = 0, e.rank - e.singletons, kernel.rows, False
     if reserve_ahead(&e.view_storage, lay_out_view(t, NULL)):
         return NO_MEMORY
     lay_out_view(t, e.view_storage)
@@ -86,11 +85,11 @@ cdef Status view_kernel(Elimination* e, Triangles* t) noexcept nogil:
         row = e.kernel_row[e.row_order[e.singletons + step]]
         column = e.kernel_column[e.column_order[e.singletons + step]]
         (<int32_t*>t.row_of_step)[step], (<int32_t*>t.step_of_row)[row] = row, step
-        (<int32_t*>t.upper.start)[step] = column_line(kernel, column).start
-        (<int32_t*>t.lower.start)[step] = active_start(kernel, column)
-        (<int32_t*>t.lower.end)[step] = active_start(kernel, column) + active_count(kernel, column)
+        start, middle = column_line(kernel, column).start, active_start(kernel, column)
+        (<SharedLine*>t.upper.lines)[step] = SharedLine(start, start, middle - start)
+        (<SharedLine*>t.lower.lines)[step] = SharedLine(middle, middle, active_count(kernel, column))
         (<double*>t.magnitude)[step] = kernel.column[column].magnitude
-    t.lower.row = t.upper.row = kernel.area.index
+    t.lower.index = t.upper.index = kernel.area.index
     t.lower.value = t.upper.value = kernel.area.value
     t.pivot, t.growth, t.dense_start = e.pivot + e.singletons, e.growth, t.steps - e.dense_block.rank
     t.dense_rows, t.dense_row, t.dense = e.dense_block.rows, e.dense_block.row, e.dense_block.values

@@ -5,15 +5,15 @@
 #
 # N. J. Higham, "Accuracy and Stability of Numerical Algorithms", 2nd edition, SIAM, 2002, chapter 9.
 
-# One step's columns of U and L, without the pivot.
+# One step's lines of U and L, without the pivot.
 cdef struct StepColumn:
     Entries upper[2]  # the sparse part and the dense block's part
     Entries lower[2]
 
 
 cdef inline Entries sparse_part(const Triangle* triangle, int32_t step) noexcept nogil:
-    cdef int32_t start = triangle.start[step]
-    return entries_of(triangle.row + start, triangle.value + start, triangle.end[step] - start)
+    cdef SharedLine line = triangle.lines[step]
+    return entries_of(triangle.index + line.index, triangle.value + line.value, line.count)
 
 
 cdef inline StepColumn column_at(const Triangles* t, int32_t step) noexcept nogil:
@@ -36,51 +36,73 @@ cdef struct PartialSums:
     double y
     double lower_size  # |L^T| |y|
 
-cdef struct ErrorBound:
-    int32_t* start  # the rows of L by step, without the dense block
+# The transpose of a Triangle, numbered by step.
+cdef struct Transposed:
+    int64_t* start
     int32_t* step
     double* value
+
+cdef struct ErrorBound:
+    Transposed lower_rows
+    Transposed upper_columns  # only if the view has U by rows
     PartialSums* sums
     BitSet pattern  # the steps whose sums are in use
     int64_t work
 
 
-cdef Status prepare_error_bound(const Triangles* t, ErrorBound* bound) noexcept nogil:
-    """Allocate the workspace, and make the row-wise copy of L that the solve for y needs."""
-    cdef int32_t step, k, row, at
-    cdef Entries column
-    if reserve_zeroed(&bound.start, (t.steps + 2) * sizeof(int32_t)):
+cdef Status transpose_triangle(const Triangles* t, const Triangle* triangle, Transposed* result) noexcept nogil:
+    """Entries in rows without a pivot are left out."""
+    cdef int32_t step, k, other
+    cdef int64_t at
+    cdef Entries line
+    if reserve_zeroed(&result.start, (t.steps + 2) * sizeof(int64_t)):
         return NO_MEMORY
+    for step in range(t.first, t.steps):
+        line = sparse_part(triangle, step)
+        for k in range(line.count):
+            other = t.step_of_row[line.index[k]]
+            if other >= 0:
+                result.start[other + 2] += 1
     for step in range(t.steps):
-        column = sparse_part(&t.lower, step)
-        for k in range(column.count):
-            row = t.step_of_row[column.index[k]]
-            if row >= 0:
-                bound.start[row + 2] += 1
-    for step in range(t.steps):
-        bound.start[step + 2] += bound.start[step + 1]
-    if (
-        reserve(&bound.step, bound.start[t.steps + 1] * sizeof(int32_t))
-        or reserve(&bound.value, bound.start[t.steps + 1] * sizeof(double))
+        result.start[step + 2] += result.start[step + 1]
+    at = result.start[t.steps + 1]
+    if reserve(&result.step, at * sizeof(int32_t)) or reserve(&result.value, at * sizeof(double)):
+        return NO_MEMORY
+    for step in range(t.first, t.steps):
+        line = sparse_part(triangle, step)
+        for k in range(line.count):
+            other = t.step_of_row[line.index[k]]
+            if other >= 0:
+                at = result.start[other + 1]
+                result.step[at], result.value[at], result.start[other + 1] = step, line.value[k], at + 1
+    return OK
+
+
+cdef inline Entries transposed_line(const Transposed* transposed, int32_t step) noexcept nogil:
+    cdef int64_t start = transposed.start[step]
+    return entries_of(transposed.step + start, transposed.value + start, <int32_t>(transposed.start[step + 1] - start))
+
+
+cdef void release_transposed(Transposed* transposed) noexcept nogil:
+    release(&transposed.start)
+    release(&transposed.step)
+    release(&transposed.value)
+
+
+cdef Status prepare_error_bound(const Triangles* t, ErrorBound* bound) noexcept nogil:
+    """Both substitutions scatter, so they need L by rows and U by columns."""
+    return (
+        transpose_triangle(t, &t.lower, &bound.lower_rows)
+        or (transpose_triangle(t, &t.upper, &bound.upper_columns) if t.upper_by_rows else OK)
         or bitset_reserve(&bound.pattern, t.steps)
         or reserve_zeroed(&bound.sums, t.steps * sizeof(PartialSums))
-    ):
-        return NO_MEMORY
-    for step in range(t.steps):
-        column = sparse_part(&t.lower, step)
-        for k in range(column.count):
-            row = t.step_of_row[column.index[k]]
-            if row >= 0:
-                at = bound.start[row + 1]
-                bound.step[at], bound.value[at], bound.start[row + 1] = step, column.value[k], at + 1
-    return OK
+    )
 
 
 cdef void release_error_bound(ErrorBound* bound) noexcept nogil:
     cdef BufferTraversal traversal = traversal_for(RELEASE)
-    release(&bound.start)
-    release(&bound.step)
-    release(&bound.value)
+    release_transposed(&bound.lower_rows)
+    release_transposed(&bound.upper_columns)
     release(&bound.sums)
     bitset_visit(&bound.pattern, &traversal)
 
@@ -89,6 +111,8 @@ cdef void scatter_upper_column(const Triangles* t, ErrorBound* bound, int32_t st
     cdef StepColumn column = column_at(t, step)
     cdef int32_t k, target
     cdef int part
+    if t.upper_by_rows:
+        column.upper[0] = transposed_line(&bound.upper_columns, step)
     for part in range(2):
         for k in range(column.upper[part].count):
             target = t.step_of_row[column.upper[part].index[k]]
@@ -106,11 +130,12 @@ cdef inline void subtract_from_y(ErrorBound* bound, int32_t target, double term)
 
 cdef void scatter_lower_row(const Triangles* t, ErrorBound* bound, int32_t step, double y) noexcept nogil:
     cdef int32_t at, in_block = step - t.dense_start
-    for at in range(bound.start[step], bound.start[step + 1]):
-        subtract_from_y(bound, bound.step[at], bound.value[at] * y)
+    cdef Entries row = transposed_line(&bound.lower_rows, step)
+    for at in range(row.count):
+        subtract_from_y(bound, row.index[at], row.value[at] * y)
     for at in range(in_block):
         subtract_from_y(bound, t.dense_start + at, t.dense[<size_t>at * t.dense_rows + in_block] * y)
-    bound.work += 6 * (bound.start[step + 1] - bound.start[step] + max(in_block, 0))
+    bound.work += 6 * (row.count + max(in_block, 0))
 
 
 cdef double uncertainty(const Triangles* t, ErrorBound* bound, int32_t last, const char* failed) noexcept nogil:

@@ -47,14 +47,26 @@ cdef inline void subtract_parts(Pair* x, Pair factor, const Entries* parts) noex
     subtract_line(x, factor, parts[1].index, parts[1].value, parts[1].count)
 
 
-cdef inline int64_t add_magnitudes(double* sums, double factor, const Entries* parts) noexcept nogil:
-    """sums += factor * |column|. Return the number of its entries."""
+cdef inline Pair dot_parts(Pair* x, const Entries* parts) noexcept nogil:
+    return plus(
+        dot(x, parts[0].index, parts[0].value, parts[0].count), dot(x, parts[1].index, parts[1].value, parts[1].count)
+    )
+
+
+cdef inline void add_magnitudes(double* sums, double factor, const Entries* parts) noexcept nogil:
     cdef int32_t k
     cdef int part
     for part in range(2):
         for k in range(parts[part].count):
             sums[parts[part].index[k]] += factor * fabs(parts[part].value[k])
-    return parts[0].count + parts[1].count
+
+
+cdef inline double dot_magnitudes(const double* z, Entries line) noexcept nogil:
+    cdef double even = 0, odd = 0
+    cdef int32_t k
+    for k in range(line.count):
+        even, odd = odd, even + z[line.index[k]] * fabs(line.value[k])
+    return even + odd
 
 
 cdef int64_t multiply_by_magnitudes(const Triangles* t, const double* z, double* product) noexcept nogil:
@@ -63,13 +75,18 @@ cdef int64_t multiply_by_magnitudes(const Triangles* t, const double* z, double*
     cdef int32_t step
     cdef StepColumn column
     memset(product, 0, t.rows * sizeof(double))
-    for step in range(t.steps):
+    for step in range(t.first, t.steps):
         column = column_at(t, step)
         product[t.row_of_step[step]] += z[step] * fabs(t.pivot[step])
-        entries += add_magnitudes(product, z[step], column.upper)
-    for step in range(t.steps - 1, -1, -1):
+        if t.upper_by_rows:
+            product[step] += dot_magnitudes(z, column.upper[0])
+        else:
+            add_magnitudes(product, z[step], column.upper)
+        entries += column.upper[0].count + column.upper[1].count
+    for step in range(t.steps - 1, t.first - 1, -1):
         column = column_at(t, step)
-        entries += add_magnitudes(product, product[t.row_of_step[step]], column.lower)
+        add_magnitudes(product, product[t.row_of_step[step]], column.lower)
+        entries += column.lower[0].count + column.lower[1].count
     return entries
 
 
@@ -83,13 +100,16 @@ cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) n
     test.work += 60 * <int64_t>t.steps + 5 * multiply_by_magnitudes(t, probes.weight, probes.product)
     for row in range(t.rows):
         x[row] = times(random_pair(&state), probes.product[row])
-    for step in range(t.steps):
+    for step in range(t.first, t.steps):
         column = column_at(t, step)
         subtract_parts(x, x[t.row_of_step[step]], column.lower)
-    for step in range(t.steps - 1, -1, -1):
+    for step in range(t.steps - 1, t.first - 1, -1):
         row, column = t.row_of_step[step], column_at(t, step)
-        x[row] = times(x[row], 1 / t.pivot[step])
-        subtract_parts(x, x[row], column.upper)
+        if t.upper_by_rows:
+            x[row] = times(minus(x[row], dot_parts(x, column.upper)), 1 / t.pivot[step])
+        else:
+            x[row] = times(x[row], 1 / t.pivot[step])
+            subtract_parts(x, x[row], column.upper)
         is_harmless &= size_of_pair(x[row]) / HARMLESS_RADIUS < probes.weight[step] < INFINITY
         probes.weight[step] += size_of_pair(x[row])
     return is_harmless
@@ -97,7 +117,7 @@ cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) n
 
 cdef bint is_far_from_singular(const Triangles* t, Probes* probes, PivotTest* test) noexcept nogil:
     cdef int32_t step
-    for step in range(t.steps):
+    for step in range(t.first, t.steps):
         probes.weight[step] = 1 / t.magnitude[step]
     for _ in range(POWER_STEPS):
         if take_power_step(t, probes, test):
@@ -110,13 +130,11 @@ cdef inline bint screen_step(const Triangles* t, Probes* probes, int32_t step, u
     cdef StepColumn column = column_at(t, step)
     cdef int32_t row = t.row_of_step[step]
     cdef Pair x = times(random_pair(state), t.magnitude[step]), y = plus(random_pair(state), probes.lower_solve[row])
-    cdef int part
-    for part in range(2):
-        x = minus(
-            x, dot(probes.upper_solve, column.upper[part].index, column.upper[part].value, column.upper[part].count)
-        )
+    x = plus(x, probes.upper_solve[row]) if t.upper_by_rows else minus(x, dot_parts(probes.upper_solve, column.upper))
     subtract_parts(probes.lower_solve, y, column.lower)
     probes.upper_solve[row] = times(x, 1 / t.pivot[step])
+    if t.upper_by_rows:
+        subtract_parts(probes.upper_solve, probes.upper_solve[row], column.upper)
     return is_suspicious(t.pivot[step], t.growth, size_of_pair(y) + 1, size_of_pair(x) + t.magnitude[step])
 
 
@@ -125,7 +143,7 @@ cdef Status judge_pivots(const Triangles* t, Probes* probes, ErrorBound* bound, 
     cdef uint64_t state = 1
     cdef Status verdict = OK
     cdef int32_t step
-    for step in range(t.steps):
+    for step in range(t.first, t.steps):
         if not screen_step(t, probes, step, &state):
             continue
         if not bound.sums:
@@ -156,6 +174,7 @@ cdef Status test_for_roundoff_pivots(const Triangles* triangles, PivotTest* test
         return NO_MEMORY
     lay_out_probes(&probes, triangles, test, test.storage)
     memset(probes.lower_solve, 0, triangles.rows * sizeof(Pair))
+    memset(probes.upper_solve, 0, triangles.rows * sizeof(Pair))
     memset(test.failed, 0, triangles.steps)
     memset(&bound, 0, sizeof(bound))
     cdef Status status = judge_pivots(triangles, &probes, &bound, test)

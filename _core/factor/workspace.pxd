@@ -41,6 +41,7 @@ cdef struct PivotOptions:
     double tolerance  # a column is dependent if what is left of it is below this fraction of its largest input
     bint keep_dense_block  # leave the dense block as an array; otherwise it is written back as lines
     Poll poll
+    int64_t most_work  # for the sparse steps
 
 # The active entries of a line in the singleton phase. When one is left, the XORs equal its line and its location,
 # so it is found without a search.

@@ -4,6 +4,8 @@
 
 
 cdef dict CAUSE_NAMES = dict(requested=REQUESTED, cost=COST, count=COUNT, accuracy=ACCURACY, capacity=CAPACITY)
+cdef tuple ORDERING_NAMES = ("auto", "markowitz", "minimum-degree", "natural", "nested-dissection", "given")
+
 
 cdef dict report_stats(Engine* engine):
     causes = {name: engine.counters.factorizations[<int>cause] for name, cause in CAUSE_NAMES.items()}
@@ -20,7 +22,9 @@ cdef dict report_stats(Engine* engine):
         "largest_multiplier": engine.update_state.largest_multiplier,
         "pivoting": ("partial", "rook", "complete")[<int>engine.counters.pivoting],
         "pivot_threshold": engine.counters.threshold,
-        "ordering": "minimum-degree" if engine.counters.static_kind == SYMMETRIC_PATTERN else "markowitz",
+        "ordering": ORDERING_NAMES[<int>engine.counters.ordering],
+        "fronts": engine.counters.fronts,
+        "delayed_pivots": engine.counters.delayed_pivots,
         "reused_pivots": engine.counters.reused_pivots,
         "dense_tail": engine.factors.order - engine.factors.dense_start,
         "blocks": engine.blocks.order.blocks if engine.options.block_triangular else 1,
@@ -44,6 +48,13 @@ cdef object report_basis(const Engine* engine):
     for position in range(order_of(engine)):
         columns[position] = basis_column(engine, position)
     return basis
+
+
+cdef object report_given_order(const Engine* engine):
+    if engine.options.ordering != GIVEN_ORDER:
+        return None
+    added = np.arange(engine.given_count, order_of(engine), dtype=np.int32)
+    return np.concatenate([copy_out(engine.given_order, engine.given_count, np.int32), added])
 
 
 cdef list report_repairs(const Engine* engine):
@@ -95,12 +106,15 @@ cdef tuple export_triangle(const Factors* factors, int file):
     return values, (rows, columns)
 
 
-cdef dict report_factors(const Engine* engine):
+cdef dict report_factors(Engine* engine):
     """Return the parts of L U, or None if there are updates or blocks, which those parts would not describe."""
     cdef const Factors* factors = &engine.factors
     cdef Py_ssize_t order = factors.order, dense_order = order - factors.dense_start
     if engine.updates or engine.options.block_triangular:
         return None
+    cdef Status status = factors_need_lines(&engine.factors)
+    if status:
+        raise_status(status, "the factors")
     dense_block = copy_out(factors.dense_block, dense_order * dense_order, np.float64)
     return {
         "lower": export_triangle(factors, L_COLUMNS),
@@ -124,6 +138,8 @@ cdef object read_part(Engine* engine, str name):
         return advised_cause(engine) != CAUSES
     if name == "options":
         return engine.options
+    if name == "given_order":
+        return report_given_order(engine)
     if name == "stats":
         return report_stats(engine)
     if name == "basis":

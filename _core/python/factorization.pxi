@@ -12,15 +12,30 @@ cdef const int32_t* borrow_basis(const int32_t[::1] basis, Py_ssize_t order) exc
     return &basis[0] if order else &NO_COLUMNS[0]
 
 
-cdef Engine* loaded_engine(Options options, matrix, basis, bint zero_tolerance, bint tight) except NULL:
+cdef int take_given_order(Engine* engine, given_order, int32_t order) except -1:
+    if reserve(&engine.given_order, order * sizeof(int32_t)):
+        raise_status(NO_MEMORY, "ordering")
+    if given_order is None or copy_permutation(given_order, order, engine.given_order):
+        raise ValueError(f"ordering must list each of the {order} columns once")
+    engine.given_count = order
+    return 0
+
+
+cdef Engine* loaded_engine(Options options, matrix, basis, given_order, bint zero_tolerance, bint tight) except NULL:
     cdef Compressed source = borrow_matrix(matrix)
     cdef const int32_t* columns = NULL
     if basis is not None:
         columns = borrow_basis(basis, source.rows)
     cdef Engine* engine = NULL
     cdef Status status = engine_new(options, &engine)
+    try:
+        if not status and options.ordering == GIVEN_ORDER:
+            take_given_order(engine, given_order, source.rows)
+    except BaseException:
+        engine_free(engine)
+        raise
     if not status:
-        engine.poll, engine.matrix.area.tight = poll_signals, tight
+        engine.poll, engine.dissect, engine.matrix.area.tight = poll_signals, dissect, tight
         engine.options.tolerance = 0 if zero_tolerance else options.tolerance
         with nogil:
             status = engine_load(engine, source, columns)
@@ -348,7 +363,7 @@ cdef class Core:
 
     def _load(self, dict options, matrix, basis=None, *, bint zero_tolerance=False, bint tight=False, dict saved=None):
         """Factorize for the first time. `saved` is the rest of a pickle. Tests set `tight` to leave no spare room."""
-        cdef Engine* engine = loaded_engine(options, matrix, basis, zero_tolerance, tight)
+        cdef Engine* engine = loaded_engine(options, matrix, basis, options.get("given_order"), zero_tolerance, tight)
         try:
             if saved is not None:
                 restore_saved_state(engine, saved)

@@ -6,7 +6,7 @@
 def find_pivots(source, double tolerance):
     """Return the rows and the columns of a largest nonsingular submatrix. The caller has scaled the matrix."""
     cdef Compressed compressed = borrow_matrix(source)
-    cdef PivotOptions pivot_options = PivotOptions(ROOK, 1, tolerance, True, NULL)
+    cdef PivotOptions pivot_options = PivotOptions(ROOK, 1, tolerance, True, NULL, INT64_MAX)
     pivot_options.poll = poll_signals
     cdef Matrix matrix
     cdef Elimination e

@@ -92,11 +92,11 @@ cdef Status find_automatic_shifts(
     return status
 
 
-cdef Status autoscale(
+cdef Status choose_scales(
     ScaledCopy* scaled_copy, const Matrix* matrix, ScalingRule rule, Thoroughness thoroughness,
     const double* row_weights, Poll poll,
 ) noexcept nogil:
-    """Make the scaled copy if one is needed. `scaled_copy` starts as zeros, and has to be released."""
+    """Set `active` and the factors. `scaled_copy` starts as zeros, and has to be released."""
     cdef Scaling* scaling = &scaled_copy.scaling
     cdef ScalingOptions options = scaling_options_for(rule)
     cdef bint optional = rule == AUTOMATIC and thoroughness == IF_NEEDED
@@ -129,7 +129,44 @@ cdef Status autoscale(
     scaled_copy.done = thoroughness if rule == AUTOMATIC else IF_NEEDED
     shifts_to_factors(scaling, True)
     scaled_copy.active, scaled_copy.scaled.area.tight = True, matrix.area.tight
-    return write_scaled(scaled_copy, matrix)
+    return OK
+
+
+cdef Status autoscale(
+    ScaledCopy* scaled_copy, const Matrix* matrix, ScalingRule rule, Thoroughness thoroughness,
+    const double* row_weights, Poll poll,
+) noexcept nogil:
+    """As `choose_scales`, and make the scaled copy if one is needed."""
+    cdef Status status = choose_scales(scaled_copy, matrix, rule, thoroughness, row_weights, poll)
+    return status or (write_scaled(scaled_copy, matrix) if scaled_copy.active else OK)
+
+
+cdef inline double reciprocal_power_of_two(double size) noexcept nogil:
+    return ldexp(1, min(max(-exponent_of(size), -LARGEST_SHIFT), LARGEST_SHIFT)) if size else 1
+
+
+cdef double equilibrate_rows_first(const Matrix* matrix, double* row_scale, double* column_scale) noexcept nogil:
+    """Find powers of two that bring each row's largest entry, and then each column's, into [1, 2).
+
+    It takes two passes over the matrix, which may have stored zeros. Return the logarithm of the spread of the rows'.
+    """
+    cdef Entries column
+    cdef int32_t j, k
+    cdef double largest
+    memset(row_scale, 0, matrix.rows * sizeof(double))
+    for j in range(matrix.columns):
+        column = matrix_column(matrix, j)
+        for k in range(column.count):
+            row_scale[column.index[k]] = max(row_scale[column.index[k]], fabs(column.value[k]))
+    for k in range(matrix.rows):
+        row_scale[k] = reciprocal_power_of_two(row_scale[k])
+    for j in range(matrix.columns):
+        column, largest = matrix_column(matrix, j), 0
+        for k in range(column.count):
+            largest = max(largest, fabs(column.value[k]) * row_scale[column.index[k]])
+        column_scale[j] = reciprocal_power_of_two(largest)
+    cdef Range sizes = range_of(entries_of(NULL, row_scale, matrix.rows))
+    return log2(sizes.largest) - log2(sizes.smallest)
 
 
 cdef void scaled_copy_release(ScaledCopy* scaled_copy) noexcept nogil:

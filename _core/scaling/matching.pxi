@@ -208,7 +208,6 @@ cdef size_t lay_out_matching(Matching* m, char* base) noexcept nogil:
     m.reached = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     m.heap = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     m.heap_index = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
-    m.row_of_column = <int32_t*>bump_allocate(&parts, m.matrix.columns * sizeof(int32_t))
     return parts.used
 
 
@@ -235,8 +234,9 @@ cdef Status scale_by_matching(Scaling* scaling, const Matrix* matrix, double wid
     cdef int32_t row
     m.matrix, m.entries_read = matrix, 0
     m.row_shift, m.column_shift = scaling.shift[ROW_SIDE], scaling.shift[COLUMN_SIDE]
-    if reserve(&storage, lay_out_matching(&m, NULL)):
+    if reserve(&scaling.row_of_column, matrix.columns * sizeof(int32_t)) or reserve(&storage, lay_out_matching(&m, NULL)):
         return NO_MEMORY
+    m.row_of_column = scaling.row_of_column
     lay_out_matching(&m, storage)
     memset(m.row_of_column, FREE, matrix.columns * sizeof(int32_t))
     for row in range(matrix.rows):

@@ -40,6 +40,7 @@ cdef struct Scaling:
     double* low  # two numbers for each line of one side
     double* high
     double* history  # the logarithm of the spread after each step
+    int32_t* row_of_column  # after a matching; negative for a column without a partner
     int32_t steps
     int64_t work  # in the units of the work model
 

@@ -27,6 +27,7 @@ cdef void scaling_visit(Scaling* scaling, BufferTraversal* traversal) noexcept n
     visit_workspace(scaling, traversal)
     visit(traversal, &scaling.shift[ROW_SIDE])
     visit(traversal, &scaling.shift[COLUMN_SIDE])
+    visit(traversal, &scaling.row_of_column)
 
 
 cdef void scaling_keep_shifts(Scaling* scaling) noexcept nogil:

@@ -3,8 +3,9 @@
 #     forward (L, U^T)    the sparse steps,  then the dense block,  then the appended steps, as dot products
 #     backward (U, L^T)   the appended steps, scattered,  then the dense block,  then the sparse steps
 #
-# The sparse steps go through Slices. If the result is only predicted to be dense, they go line by line until
-# `slices_would_pay`. A dense right-hand side always uses the slices, so that repeating it gives the same digits.
+# The sparse steps go through Supernodes if the factors have them, and otherwise through Slices. If
+# the result is only predicted to be dense, they go line by line until `slices_would_pay`. A dense right-hand side
+# always uses the slices, so that repeating it gives the same digits.
 
 # Weights of the work model.
 cdef enum:
@@ -83,7 +84,10 @@ cdef inline void solve_all_steps(
             base += scatter_lines(factors, file, x, limit, factors.dense_start, factors.order, True)
         for step in range(factors.dense_start, factors.order if file == U_COLUMNS else 0):
             x[step] = without_small(x[step], times(limit, 1 / factors.magnitude[step]))
-    if is_sliced:
+    if factors.supernodes.order:
+        solve_supernodes(factors, file, x, limit)
+        base = factors.base_entries[triangle_of(file)]
+    elif is_sliced:
         solve_sliced(slices, factors, file, x, limit)
     elif is_forward(file):
         base += dot_lines(factors, file, x, 0, factors.dense_start, file == U_ROWS)
@@ -109,7 +113,10 @@ cdef inline void solve_for_dense_result(
 ) noexcept nogil:
     cdef Slices* slices = &solver.slices[file]
     # Without memory for the slices, the solve goes line by line.
-    if (strategy == DENSE or slices_would_pay(slices, factors.version)) and slices.version != factors.version:
+    cdef bint wants_slices = not factors.supernodes.order and (
+        strategy == DENSE or slices_would_pay(slices, factors.version)
+    )
+    if wants_slices and slices.version != factors.version:
         slice_triangle(slices, factors, file, &solver.slicing_space)
         solver.slicing_work += SLICING_STEP_WORK * <int64_t>factors.order + SLICING_ENTRY_WORK * slices.value_size
     if file >= U_COLUMNS and slices.version == factors.version and slices.zeroed < factors.deleted_count:

@@ -27,7 +27,7 @@ cdef void solver_visit(TriangularSolver* solver, BufferTraversal* traversal) noe
 cdef Status solver_reserve(TriangularSolver* solver, int32_t dense_order) noexcept nogil
 cdef void solve_eight(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil
 cdef void solve_by_strategy(
-    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
+    TriangularSolver* solver, Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
 ) noexcept nogil
 
 
@@ -35,6 +35,7 @@ cdef inline bint passes_through(const Factors* factors, int file, int32_t step) 
     """Whether a value in that step reaches no other."""
     return (
         step < factors.dense_start
+        and has_lines(factors)
         and not lines_of(factors, file)[step].count
         and (file < U_COLUMNS or factors.reciprocal[step] != 0)
         and (not is_forward(file) or factors.transposed_end[triangle_of(file)] == factors.size)
@@ -42,7 +43,7 @@ cdef inline bint passes_through(const Factors* factors, int file, int32_t step) 
 
 
 cdef inline void solve_triangle(
-    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
+    TriangularSolver* solver, Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
 ) noexcept nogil:
     """Values up to `limit`, in the units of the rows, are dropped as roundoff."""
     cdef Rhs* x = <Rhs*>work.values

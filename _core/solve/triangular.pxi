@@ -116,7 +116,7 @@ cdef inline bint dense_is_cheaper(const Factors* factors, int file, double count
 
 
 cdef void solve_by_strategy(
-    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
+    TriangularSolver* solver, Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
 ) noexcept nogil:
     if not work.count:
         return
@@ -124,7 +124,9 @@ cdef void solve_by_strategy(
     cdef bint dense = strategy == DENSE or work.dense_size or (
         strategy == PREDICTED and dense_is_cheaper(factors, file, max(expected[0], work.count))
     )
-    if not dense or (factors.upper_changes and file >= U_COLUMNS):
+    if factors.upper_changes and file >= U_COLUMNS and factors.size > factors.order:
+        dense = False
+    if not (dense or factors_need_lines(factors)):  # without memory for the lines, the supernodes serve
         solve_for_sparse_result(solver, factors, file, work, limit)
     else:
         solve_for_dense_result(solver, factors, file, <Rhs*>work.values, limit, strategy)

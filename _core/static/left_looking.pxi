@@ -9,19 +9,25 @@
 # Journal on Scientific and Statistical Computing 9 (1988), 862-874.
 
 
-cdef bint copy_pivot_order(StaticLU* lu, const Factors* previous) noexcept nogil:
-    """Updates break the order, as they move a column and leave its row."""
+cdef Status copy_pivot_order(StaticLU* lu, const Factors* previous) noexcept nogil:
+    """Copy the scales too. Updates break the order, as they move a column and leave its row."""
     cdef size_t size = lu.order * sizeof(int32_t)
     cdef int32_t step
     if previous.order != lu.order or previous.size != lu.order:
-        return False
+        return NEEDS_PIVOT_SEARCH
+    if previous.scaled and reserve_scales(lu):
+        return NO_MEMORY
+    for step in range(lu.order if previous.scaled else 0):
+        lu.scale[0][previous.row_of_step[step]] = previous.row_scale[step]
+        lu.scale[1][previous.position_of_step[step]] = previous.column_scale[step]
+    lu.row_units = previous.row_units
     memcpy(lu.row_of_step, previous.row_of_step, size)
     memcpy(lu.position_of_step, previous.position_of_step, size)
     memcpy(lu.step_of_row, previous.step_of_row, size)
     memcpy(lu.step_of_position, previous.step_of_position, size)
     for step in range(lu.input.start[lu.order]):
         lu.destination[step] = lu.step_of_row[lu.input.index[step]]
-    return True
+    return OK
 
 
 cdef void find_column_pattern(StaticLU* lu, int32_t step, BitSet* reached) noexcept nogil:
@@ -76,7 +82,7 @@ cdef Status analyse_general(
     memset(&reached, 0, sizeof(reached))
     cdef Status status = (
         begin_analysis(lu, matrix)
-        or (OK if copy_pivot_order(lu, previous) else NEEDS_PIVOT_SEARCH)
+        or copy_pivot_order(lu, previous)
         or reserve(&lu.upper.start, (lu.order + 1) * sizeof(int32_t))
         or bitset_reserve(&reached, lu.order)
         or find_general_pattern(lu, &reached, min(most_entries, <int64_t>MAX_ENTRIES // 2), most_work, poll)

@@ -94,11 +94,13 @@ cdef inline bint is_dense_node(Pattern pattern, int32_t i, int32_t order) noexce
     return count > 100 and count * count > 100 * <int64_t>order
 
 
-cdef void load_graph(QuotientGraph* graph, Pattern pattern) noexcept nogil:
+cdef void load_graph(QuotientGraph* graph, Pattern pattern, const int32_t* step_of_node) noexcept nogil:
+    """Nodes that have a step already are left out."""
     cdef Node* nodes = graph.nodes
     cdef int32_t i, j, at, degree, end = 0
     for i in range(graph.order):
-        nodes[i] = Node(0, 0, 0, not is_dense_node(pattern, i, graph.order), 0, NO_NODE, NO_NODE, i)
+        nodes[i] = Node(0, 0, 0, 0, 0, NO_NODE, NO_NODE, i)
+        nodes[i].weight = step_of_node[i] < 0 and not is_dense_node(pattern, i, graph.order)
         graph.remaining += nodes[i].weight
     merge_identical_nodes(graph, pattern)
     for i in range(graph.order):
@@ -108,9 +110,9 @@ cdef void load_graph(QuotientGraph* graph, Pattern pattern) noexcept nogil:
         for at in range(pattern.start[i], pattern.start[i + 1]):
             j = graph.lists[end] = pattern.index[at]
             end += (nodes[j].weight != 0) & (j != i)
-            degree += nodes[j].weight
+            degree += nodes[j].weight if j != i else 0
         nodes[i].count = end - nodes[i].start
-        insert_by_degree(graph, i, degree - nodes[i].weight)
+        insert_by_degree(graph, i, degree)
     graph.lists_end, graph.tag = end, 2
 
 
@@ -281,7 +283,7 @@ cdef size_t lay_out_graph(QuotientGraph* graph, char* base) noexcept nogil:
 
 
 cdef Status order_nodes(QuotientGraph* graph, StaticLU* lu, Pattern pattern, Poll poll) noexcept nogil:
-    cdef int32_t i, pivot, first, steps = 0
+    cdef int32_t i, pivot, first, steps = lu.singletons
     cdef int64_t last_poll = 0
     while graph.remaining:
         while graph.first_of_degree[graph.least_degree] == NO_NODE:
@@ -290,19 +292,19 @@ cdef Status order_nodes(QuotientGraph* graph, StaticLU* lu, Pattern pattern, Pol
         eliminate_node(graph, pivot)
         first = steps
         while steps == first or i != pivot:
-            lu.row_of_step[steps], i, steps = i, graph.nodes[i].next_member, steps + 1
+            lu.position_of_step[steps], i, steps = i, graph.nodes[i].next_member, steps + 1
         for i in range(first, steps):
             lu.supernode_end[i] = steps
         if poll_after(graph.work, &last_poll, poll):
             return INTERRUPTED
     for i in range(graph.order if steps < graph.order else 0):
         if is_dense_node(pattern, i, graph.order):
-            lu.row_of_step[steps], lu.supernode_end[steps], steps = i, graph.order, steps + 1
+            lu.position_of_step[steps], lu.supernode_end[steps], steps = i, graph.order, steps + 1
     return OK
 
 
 cdef Status order_by_minimum_degree(StaticLU* lu, Pattern pattern, Poll poll) noexcept nogil:
-    """Set `row_of_step` and `supernode_end`. The pattern is symmetric, and has a full diagonal."""
+    """Set `position_of_step` and `supernode_end` for the steps after the singletons. The pattern is symmetric."""
     cdef QuotientGraph graph
     cdef char* storage = NULL
     memset(&graph, 0, sizeof(graph))
@@ -317,7 +319,7 @@ cdef Status order_by_minimum_degree(StaticLU* lu, Pattern pattern, Poll poll) no
     graph.nodes += 1
     memset(graph.first_of_degree, NO_NODE, (lu.order + 1) * sizeof(int32_t))
     memset(graph.first_of_hash, NO_NODE, (graph.hash_mask + 1) * sizeof(int32_t))
-    load_graph(&graph, pattern)
+    load_graph(&graph, pattern, lu.step_of_position)
     cdef Status status = order_nodes(&graph, lu, pattern, poll)
     lu.work += graph.work + 100 * <int64_t>lu.order
     release(&storage)

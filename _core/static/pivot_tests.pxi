@@ -118,39 +118,40 @@ cdef Status test_pivots(StaticLU* lu, double threshold, double tolerance) noexce
     return NEEDS_PIVOT_SEARCH
 
 
-cdef size_t lay_out_view(const StaticLU* lu, Triangles* view, int32_t** locations, char* base) noexcept nogil:
-    """A symmetric pattern needs its pairs taken apart, and U by columns."""
+cdef size_t lay_out_view(const StaticLU* lu, Triangles* view, char* base) noexcept nogil:
+    """A symmetric pattern needs its pairs taken apart."""
     cdef BumpAllocator parts = BumpAllocator(base, 0)
     cdef size_t entries = lu.lower.start[lu.order] if lu.kind == SYMMETRIC_PATTERN else 0
     view.row_of_step = view.step_of_row = <int32_t*>bump_allocate(&parts, lu.order * sizeof(int32_t))
-    view.upper.start = <int32_t*>bump_allocate(&parts, (lu.order + 2) * sizeof(int32_t))
-    view.upper.row = <int32_t*>bump_allocate(&parts, entries * sizeof(int32_t))
-    locations[0] = <int32_t*>bump_allocate(&parts, entries * sizeof(int32_t))
+    view.lower.lines = <SharedLine*>bump_allocate(&parts, lu.order * sizeof(SharedLine))
+    view.upper.lines = <SharedLine*>bump_allocate(&parts, lu.order * sizeof(SharedLine))
     view.lower.value = <double*>bump_allocate(&parts, entries * sizeof(double))
     view.upper.value = <double*>bump_allocate(&parts, entries * sizeof(double))
     return parts.used
 
 
+cdef inline SharedLine line_of(const Pattern* pattern, int32_t step) noexcept nogil:
+    return SharedLine(pattern.start[step], pattern.start[step], pattern.start[step + 1] - pattern.start[step])
+
+
 cdef Status static_view(const StaticLU* lu, char** storage, Triangles* view) noexcept nogil:
     """Describe the factors by step. The view points into `storage`, which the caller releases."""
-    cdef int32_t k, entries = lu.lower.start[lu.order]
-    cdef int32_t* locations
+    cdef Py_ssize_t k, entries = lu.lower.start[lu.order]
     memset(view, 0, sizeof(Triangles))
-    if reserve(storage, lay_out_view(lu, view, &locations, NULL)):
+    if reserve(storage, lay_out_view(lu, view, NULL)):
         return NO_MEMORY
-    lay_out_view(lu, view, &locations, storage[0])
+    lay_out_view(lu, view, storage[0])
     for k in range(lu.order):
-        (<int32_t*>view.row_of_step)[k] = k
-    if lu.kind == GENERAL_PATTERN:
+        (<int32_t*>view.row_of_step)[k] = <int32_t>k
+        (<SharedLine*>view.lower.lines)[k] = line_of(&lu.lower, <int32_t>k)
+        (<SharedLine*>view.upper.lines)[k] = line_of(second_pattern(lu), <int32_t>k)
+    view.upper_by_rows = lu.kind == SYMMETRIC_PATTERN
+    for k in range(entries if view.upper_by_rows else 0):
+        (<double*>view.lower.value)[k], (<double*>view.upper.value)[k] = lu.values[2 * k], lu.values[2 * k + 1]
+    if not view.upper_by_rows:
         view.lower.value, view.upper.value = lu.values, lu.values + entries
-        view.upper.start, view.upper.row = lu.upper.start, lu.upper.index
-    else:
-        transpose_pattern(lu.lower, lu.order, Pattern(<int32_t*>view.upper.start, <int32_t*>view.upper.row), locations)
-        for k in range(entries):
-            (<double*>view.lower.value)[k] = lu.values[2 * <size_t>k]
-            (<double*>view.upper.value)[locations[k]] = lu.values[2 * <size_t>k + 1]
-    view.lower.start, view.lower.end, view.lower.row = lu.lower.start, lu.lower.start + 1, lu.lower.index
-    view.upper.end, view.pivot, view.magnitude, view.growth = view.upper.start + 1, lu.pivots, lu.magnitude, lu.growth
+    view.lower.index, view.upper.index = lu.lower.index, second_pattern(lu).index
+    view.pivot, view.magnitude, view.growth = lu.pivots, lu.magnitude, lu.growth
     view.steps = view.rows = view.dense_start = lu.order
     return OK
 

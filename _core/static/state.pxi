@@ -10,6 +10,10 @@ cdef void static_visit(StaticLU* lu, BufferTraversal* traversal) noexcept nogil:
     pattern_visit(&lu.input, traversal)
     pattern_visit(&lu.lower, traversal)
     pattern_visit(&lu.upper, traversal)
+    pattern_visit(&lu.graph, traversal)
+    visit(traversal, &lu.tree)
+    visit(traversal, &lu.scale[0])
+    visit(traversal, &lu.scale[1])
     visit(traversal, &lu.destination)
     visit(traversal, &lu.row_of_step)
     visit(traversal, &lu.position_of_step)
@@ -28,6 +32,11 @@ cdef void static_release(StaticLU* lu) noexcept nogil:
     cdef BufferTraversal traversal = traversal_for(RELEASE)
     static_visit(lu, &traversal)
     memset(lu, 0, sizeof(StaticLU))
+
+
+cdef void pattern_release(Pattern* pattern) noexcept nogil:
+    release(&pattern.start)
+    release(&pattern.index)
 
 
 cdef Status begin_analysis(StaticLU* lu, const Matrix* matrix) noexcept nogil:
@@ -61,6 +70,10 @@ cdef Status begin_analysis(StaticLU* lu, const Matrix* matrix) noexcept nogil:
     return OK
 
 
+cdef Status reserve_scales(StaticLU* lu) noexcept nogil:
+    return reserve(&lu.scale[0], lu.order * sizeof(double)) or reserve(&lu.scale[1], lu.order * sizeof(double))
+
+
 cdef bint has_analysed_pattern(const StaticLU* lu, Compressed source) noexcept nogil:
     """`source` need not have been checked: it is read no further than the analysed pattern reaches."""
     return (
@@ -92,17 +105,18 @@ cdef inline Range scatter_input_column(
     cdef Py_ssize_t k, first = lu.input.start[position], step = lu.step_of_position[position]
     cdef const double* value = input.value + (input.lines[position].start if input.lines else first)
     cdef const int32_t* destination = lu.destination + first
+    cdef const double* row_scale = lu.scale[0]
     cdef double entry, smallest = DBL_MAX, largest = 0, total = 0
     for k in range(lu.input.start[position + 1] - first):
         entry = value[k]
         smallest = min(smallest, fabs(entry) if entry != 0 else DBL_MAX)
-        if input.row_scale:
+        if row_scale:
             sizes.largest = max(sizes.largest, fabs(entry))
-            entry = entry * input.row_scale[lu.step_of_row[lu.input.index[first + k]]] * input.column_scale[step]
+            entry = entry * row_scale[lu.input.index[first + k]] * lu.scale[1][position]
         target[destination[k]] = entry
         largest, total = max(largest, fabs(entry)), total + fabs(entry)
     lu.magnitude[step], lu.weight[step] = largest, 1 / total
-    return Range(min(sizes.smallest, smallest), sizes.largest if input.row_scale else max(sizes.largest, largest))
+    return Range(min(sizes.smallest, smallest), sizes.largest if row_scale else max(sizes.largest, largest))
 
 
 cdef inline bint poll_after(int64_t work, int64_t* last_poll, Poll poll) noexcept nogil:

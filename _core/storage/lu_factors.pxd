@@ -11,6 +11,9 @@
 # Each triangle is stored twice, by columns and by rows, without its diagonal: four files in one sparse vector area.
 # The exception is the dense trailing submatrix, which is stored only in `dense_block`, as LAPACK leaves it.
 #
+# The multifrontal method leaves Supernodes instead, which serve every solve for a dense result. The four files are
+# then derived: `factors_need_lines` makes them when a hypersparse solve or an update first needs them.
+#
 # An update appends a step with a row of L and a column of U. `update_transposed_copy` adds these entries to the other
 # two files later, and only if hypersparse solves need them. An update deletes a pivot by setting its reciprocal to 0;
 # solves then ignore its row and column of U. A step may be auxiliary: if its row is AUXILIARY, its right-hand side is
@@ -27,6 +30,8 @@ cdef enum:
 
 cdef struct Factors:
     Area area
+    Supernodes supernodes
+    Version expanded  # whose supernodes the area holds
     Version version  # counts the factorizations; updates only add to one
     Version layout  # counts those that have changed the pattern or the pivot order too
     int32_t order
@@ -60,6 +65,8 @@ cdef struct FactorsMark:
 cdef void factors_visit(Factors* factors, BufferTraversal* traversal) noexcept nogil
 cdef Status factors_reserve_steps(Factors* factors, int32_t capacity, bint scaled) noexcept nogil
 cdef void factors_begin(Factors* factors, int32_t order) noexcept nogil
+cdef void factors_take_supernodes(Factors* factors, Supernodes* supernodes) noexcept nogil
+cdef Status expand_supernodes(Factors* factors) noexcept nogil
 cdef int32_t factors_append_step(Factors* factors) noexcept nogil
 cdef void factors_append_line(
     Factors* factors, int file, int32_t step, Entries line, double factor, int32_t below
@@ -87,3 +94,11 @@ cdef inline void delete_pivot(Factors* factors, int32_t step) noexcept nogil:
 
 cdef inline Line* lines_of(const Factors* factors, int file) noexcept nogil:
     return factors.area.lines[file]
+
+
+cdef inline bint has_lines(const Factors* factors) noexcept nogil:
+    return not factors.supernodes.order or factors.expanded == factors.version
+
+
+cdef inline Status factors_need_lines(Factors* factors) noexcept nogil:
+    return OK if has_lines(factors) else expand_supernodes(factors)

@@ -3,6 +3,7 @@
 
 cdef void factors_visit(Factors* factors, BufferTraversal* traversal) noexcept nogil:
     area_visit(&factors.area, traversal)
+    supernodes_visit(&factors.supernodes, traversal)
     visit(traversal, &factors.dense_block)
     visit(traversal, &factors.reciprocal)
     visit(traversal, &factors.magnitude)
@@ -43,7 +44,7 @@ cdef void factors_begin(Factors* factors, int32_t order) noexcept nogil:
     cdef int file
     area_reset(&factors.area)
     factors.order = factors.dense_start = factors.size = order
-    factors.scaled, factors.deleted_count, factors.row_units = False, 0, 0
+    factors.scaled, factors.deleted_count, factors.row_units, factors.supernodes.order = False, 0, 0, 0
     factors.version, factors.layout = factors.version + 1, factors.layout + 1
     for file in range(FILES):
         factors.area.sizes[file] = order

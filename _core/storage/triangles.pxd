@@ -4,18 +4,19 @@
 # The view may leave out first steps that changed no entry, as their pivots are the caller's own data. Its rows have
 # any numbering, and there may be more rows than steps.
 
-# The columns of L or of U by step, without the diagonal and without the dense block.
+# The lines of L or of U by step, without the diagonal and without the dense block.
 cdef struct Triangle:
-    const int32_t* start
-    const int32_t* end
-    const int32_t* row
+    const SharedLine* lines
+    const int32_t* index
     const double* value
 
 cdef struct Triangles:
+    int32_t first  # the steps before it are left out
     int32_t steps
     int32_t rows
-    Triangle lower
-    Triangle upper
+    Triangle lower  # by columns
+    Triangle upper  # by columns, or with `upper_by_rows` by rows; every row then has the number of its step
+    bint upper_by_rows
     const double* pivot
     const double* magnitude  # by step: the largest input in its column
     double growth  # of U over those magnitudes
@@ -30,6 +31,9 @@ cdef extern from *:
     # A pivot below this fraction of its estimated sensitivity may be roundoff. The margin over eps covers unlucky
     # random numbers, and the factors' own growth is counted apart.
     const double SUSPICIOUS "1e-13"
+    # A pivot that is roundoff shows a dependent column only if it is below this fraction of the column, about sqrt(eps).
+    # A larger one has been spoiled by an ill-conditioned block before it.
+    const double SMALL_PIVOT_RATIO "1e-8"
 
 
 cdef inline bint is_suspicious(double pivot, double growth, double y_size, double x_size) noexcept nogil:

@@ -39,6 +39,7 @@ cdef enum Status:
     NEEDS_PIVOT_SEARCH = 102  # choose pivots along the way, as a fixed order does not suit this matrix
     NEEDS_REMEDY = 103  # solve with better factors, as refinement has not reached the guarantee
     ROUNDOFF_PIVOT = 104  # scale or pivot in another way, as a pivot of these factors has no correct digit
+    TOO_MUCH_WORK = 105  # factorize in another way, as this one has used up what the other is expected to cost
 
 # The matrix and the factors each count their changes, from 1. Whatever is derived from one of them records the count
 # that it was made from, and is reached through a function that compares the two and renews it. So a change has nothing
@@ -54,6 +55,8 @@ cdef extern from *:
     # The limits that both kinds of factorization apply to their pivots. This much growth in U, times eps, is about
     # the backward error of a solve.
     const double MOST_GROWTH "1e4"
+    # The threshold that follows such growth. It keeps the multipliers small, and still leaves some choice for sparsity.
+    const double TIGHT_THRESHOLD "0.5"
 
 # A view of a line whose storage belongs to someone else.
 cdef struct Entries:

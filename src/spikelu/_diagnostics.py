@@ -19,11 +19,10 @@ def _plain_factors(core: Core) -> dict[str, Any]:
     """Updated factors are not two triangles, so the matrix is then factorized separately."""
     (parts,) = core._read("factors")
     if parts is None:
-        options, matrix = core._read("options", "matrix")
+        options, given_order, matrix = core._read("options", "given_order", "matrix")
+        options |= {"method": UPDATE_METHODS.index("forrest-tomlin"), "block_triangular": False}
         fresh = Core()
-        load_accepted(
-            fresh, options | {"method": UPDATE_METHODS.index("forrest-tomlin"), "block_triangular": False}, matrix
-        )
+        load_accepted(fresh, options | {"given_order": given_order}, matrix)
         (parts,) = fresh._read("factors")
     return parts
 

@@ -24,6 +24,7 @@ def factorize(
     scaling: str | None = "auto",
     max_updates: int | None = None,
     auto_refactorize: bool = True,
+    ordering: str | ArrayLike = "auto",
 ) -> Factorization:
     """Factorize a square matrix, or a basis of a rectangular one.
 
@@ -54,6 +55,9 @@ def factorize(
         Refactorize after this many updates, instead of by cost.
     auto_refactorize : bool, default True
         With False, neither cost nor count triggers a factorization; see `Factorization.should_refactorize`.
+    ordering : {"auto", "markowitz", "minimum-degree", "natural", "nested-dissection"} or (m,) array_like of int
+        The order of the columns of B, by name or as a permutation. Rows are still chosen for stability, and a column
+        without a stable pivot is delayed. "nested-dissection" needs the extra ``metis``.
 
     Returns
     -------
@@ -70,6 +74,8 @@ def factorize(
         If `A` is complex, or an argument has the wrong type.
     IndexError
         If `basis` holds an index out of range.
+    ImportError
+        If `ordering` is "nested-dissection", and pymetis is not installed.
 
     Examples
     --------
@@ -93,6 +99,7 @@ def factorize(
         scaling=scaling,
         max_updates=max_updates,
         auto_refactorize=auto_refactorize,
+        ordering=ordering,
     )
     matrix = as_columns(A, "the matrix")
     if basis is None and matrix.rows != matrix.columns:

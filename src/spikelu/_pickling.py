@@ -6,6 +6,7 @@ with a checksum. It holds no factors: they are computed on loading, so their lay
 The key "matrix" holds B, and "pool" holds the constraint matrix A.
 
 Version 2 adds `pivot_tolerance`, and the roundoff that rank-one updates have left in the entries of the matrix.
+Version 3 adds `ordering`, which is a name or a list of positions.
 """
 
 import json
@@ -18,7 +19,7 @@ import numpy as np
 from . import _options
 from ._core._api import Core, SingularMatrixError
 
-VERSION = 2
+VERSION = 3
 COUNTERS = ("causes", "updates", "solves", "refinements", "entries_touched")
 ARRAY_TYPES = ("<i4", "<i4", "<f8")  # indptr, indices, data
 
@@ -45,12 +46,12 @@ def _unpack(packed: list[Any] | None) -> tuple[Any, ...] | None:
 
 
 def save(core: Core) -> dict[str, Any]:
-    options, (matrix, roundoff, cancellation), constraints, basis, repairs, stats = core._read(
-        "options", "matrix_with_roundoff", "pool", "basis", "repairs", "stats"
+    options, given_order, (matrix, roundoff, cancellation), constraints, basis, repairs, stats = core._read(
+        "options", "given_order", "matrix_with_roundoff", "pool", "basis", "repairs", "stats"
     )
     state = {
         "version": VERSION,
-        "options": _options.decode(options),
+        "options": _options.decode(options, None if given_order is None else given_order.tolist()),
         "matrix": _pack(matrix),
         "roundoff": _pack(roundoff),
         "cancellation": min(cancellation, sys.float_info.max),
@@ -64,6 +65,10 @@ def save(core: Core) -> dict[str, Any]:
 
 def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     return state | {"options": state["options"] | {"pivot_tolerance": 1e-14}, "roundoff": None, "cancellation": 1.0}
+
+
+def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
+    return state | {"options": state["options"] | {"ordering": "auto"}}
 
 
 def load_accepted(core: Core, options: dict[str, Any], matrix: Any, saved: dict[str, Any] | None = None) -> None:
@@ -86,8 +91,8 @@ def restore(core: Core, state: Any) -> None:
     try:
         if state["checksum"] != _checksum(state):
             raise ValueError("its checksum does not match")
-        if version == 1:
-            state = _from_version_1(state)
+        for migrate in (_from_version_1, _from_version_2)[version - 1 :]:
+            state = migrate(state)
         options = _options.encode(**state["options"])
         saved = {
             "pool": _unpack(state["pool"]),

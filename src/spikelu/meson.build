@@ -1,8 +1,8 @@
 # The files are listed, because installing the whole folder would ship the byte code of a clone that has been used.
 python.install_sources(
-  '__init__.pxd', '__init__.py', '__main__.py', '_diagnostics.py', '_factorization.py', '_factorize.py',
-  '_greedy_basis.py', '_options.py', '_pickling.py', '_rank.py', '_rank_scaling.py', '_rhs.py', '_scaling.py',
-  'py.typed',
+  '__init__.pxd', '__init__.py', '__main__.py', '_diagnostics.py', '_dissection.py', '_factorization.py',
+  '_factorize.py', '_greedy_basis.py', '_options.py', '_pickling.py', '_rank.py', '_rank_scaling.py', '_rhs.py',
+  '_scaling.py', 'py.typed',
   '_core/__init__.py', '_core/_api.pyi', '_core/_storage.pyi', '_core/sparse_vector.py',
   '_validation/__init__.py', '_validation/arrays.py', '_validation/matrices.py', '_validation/options.py',
   '_validation/vectors.py',
