@@ -20,6 +20,7 @@ LEVELS = {
     "factor": 3,
     "static": 3,
     "solve": 3,
+    "frontal": 4,
     "btf": 4,
     "update": 5,
     "engine": 6,

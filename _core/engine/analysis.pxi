@@ -5,21 +5,18 @@
 #
 #     1. none
 #     2. equilibration
-#     3. a maximum-product matching, with its scales
+#     3. the scales of a maximum-product matching, and its rows too unless that would spoil a symmetric pattern
+#
+# A saddle point so keeps its zeros on the diagonal. Most have filled in by their turn, and the rest are delayed.
 #
 # Builds on analysed_values.pxi.
 
 cdef double MOST_WEAK_COLUMNS = 0.05  # as a fraction; a few weak pivots grow strong, or are delayed at little cost
-
-cdef extern from "stdlib.h" nogil:
-    char* getenv(const char*)
-    int atoi(const char*)
-
-cdef int knob(const char* name, int default) noexcept nogil:
-    return atoi(getenv(name)) if getenv(name) else default
+cdef double MOSTLY_SYMMETRIC = 0.5  # the share of entries with a mirror image; in a simplex basis it is near 0
 
 cdef enum:
-    # Entries of L for each column. Up to here the kernel for a symmetric pattern is faster than the fronts.
+    # Entries of L for each column. Here the kernel for a symmetric pattern loses as much to the fronts in a first
+    # factorization as it gains in the next.
     LITTLE_FILL = 14
     # Delayed pivots may multiply the work by this much before the rows are matched instead.
     MOST_DELAY_FACTOR = 4
@@ -32,13 +29,17 @@ cdef enum Preparation:
 # What the order needs beside the matrix.
 cdef struct Diagonal:
     int32_t* row_of_position  # NULL to keep the rows
-    int32_t* partner
     int32_t* given
     Survey survey  # under the scales
 
 
 cdef inline bint is_strong(Survey survey, int32_t order) noexcept nogil:
     return survey.weak <= MOST_WEAK_COLUMNS * order
+
+
+cdef inline bint is_saddle_point(Survey survey, int32_t order) noexcept nogil:
+    """Whether the diagonal is strong but for a block of zeros, which is the smaller part."""
+    return survey.weak - survey.missing <= MOST_WEAK_COLUMNS * order and 2 * survey.missing <= order
 
 
 cdef Status take_scales(StaticLU* lu, const ScaledCopy* found) noexcept nogil:
@@ -84,21 +85,19 @@ cdef Status complete_matching(const int32_t* row_of_column, int32_t order, Diago
     return OK
 
 
-cdef Status pair_matched_nodes(Diagonal* diagonal, int32_t order) noexcept nogil:
-    """Cut the cycles of the matching into pairs, and keep the rows where they are."""
-    cdef int32_t j, other
-    if reserve(&diagonal.partner, order * sizeof(int32_t)):
-        return NO_MEMORY
-    cdef int32_t* partner = diagonal.partner
-    memset(partner, -1, order * sizeof(int32_t))
-    for j in range(order):
-        while partner[j] < 0:
-            other = diagonal.row_of_position[j]
-            other = other if partner[other] < 0 else j
-            partner[j], partner[other] = other, j
-            j = diagonal.row_of_position[other]
-    release(&diagonal.row_of_position)
-    return OK
+cdef Status scale_cheaply(Engine* engine, const Matrix* matrix, Attempt* attempt, Survey* survey) noexcept nogil:
+    cdef StaticLU* lu = &engine.analysis
+    cdef ScaledCopy* found = &attempt.scaled_copy
+    cdef Status status = OK
+    if attempt.scaling > NO_SCALING:
+        status = find_scales(engine, matrix, found, attempt.scaling, IF_NEEDED, NULL) or take_scales(lu, found)
+    elif attempt.scaling == AUTOMATIC and (is_remote(matrix) or not is_strong(survey[0], lu.order)):
+        status = reserve_scales(lu)
+        if not status:
+            lu.row_units = equilibrate_rows_first(matrix, lu.scale[0], lu.scale[1])
+    if not status and lu.scale[0]:
+        survey[0] = survey_diagonal(matrix, lu.scale[0])
+    return status
 
 
 cdef Status prepare_diagonal(
@@ -106,32 +105,23 @@ cdef Status prepare_diagonal(
 ) noexcept nogil:
     cdef StaticLU* lu = &engine.analysis
     cdef ScaledCopy* found = &attempt.scaled_copy
-    cdef bint is_automatic = attempt.scaling == AUTOMATIC, matches = preparation != CHEAPEST
-    cdef Status status = OK
-    if attempt.scaling > NO_SCALING:
-        status = find_scales(engine, matrix, found, attempt.scaling, IF_NEEDED, NULL) or take_scales(lu, found)
-    elif is_automatic and (is_remote(matrix) or not is_strong(diagonal.survey, lu.order)):
-        status = reserve_scales(lu)
-        if not status:
-            lu.row_units = equilibrate_rows_first(matrix, lu.scale[0], lu.scale[1])
-    if not status and lu.scale[0]:
-        diagonal.survey = survey_diagonal(matrix, lu.scale[0])
-    cdef int mode = knob("MODE", 2)
-    if status or (not matches and (mode == 0 or is_strong(diagonal.survey, lu.order))):
+    cdef bint takes_scales = attempt.scaling == AUTOMATIC, in_any_units = preparation == MATCHED_IN_ANY_UNITS
+    cdef Status status = scale_cheaply(engine, matrix, attempt, &diagonal.survey)
+    if status or (preparation == CHEAPEST and is_strong(diagonal.survey, lu.order)):
         return status
+    cdef bint takes_rows = preparation == MATCHED_ROWS or sample_symmetry(matrix) < MOSTLY_SYMMETRIC
     cdef const double* weights = attempt.row_weights
-    if preparation != MATCHED_IN_ANY_UNITS:
+    if not (takes_rows or takes_scales):
+        return OK
+    if not takes_rows and preparation == CHEAPEST and is_saddle_point(diagonal.survey, lu.order):
+        return OK
+    if not in_any_units:
         weights = lu.scale[0]
-    status = (
-        find_scales(engine, matrix, found, AUTOMATIC, UNDO_UNITS if preparation == MATCHED_IN_ANY_UNITS else KEEP_ROWS, weights)
-        or (take_scales(lu, found) if is_automatic else OK)
-        or complete_matching(found.scaling.row_of_column, lu.order, diagonal)
+    return (
+        find_scales(engine, matrix, found, AUTOMATIC, UNDO_UNITS if in_any_units else KEEP_ROWS, weights)
+        or (take_scales(lu, found) if takes_scales else OK)
+        or (complete_matching(found.scaling.row_of_column, lu.order, diagonal) if takes_rows else OK)
     )
-    if not status and not matches and mode == 1:
-        release(&diagonal.row_of_position)
-    if not status and not matches and mode == 3:
-        status = pair_matched_nodes(diagonal, lu.order)
-    return status
 
 
 cdef void follow_given_order(const Engine* engine, int32_t deleted, int32_t order, int32_t* result) noexcept nogil:
@@ -157,7 +147,6 @@ cdef Status find_order(Engine* engine, const Matrix* matrix, const Attempt* atte
         diagonal.given,
         engine.dissect,
         diagonal.row_of_position,
-        diagonal.partner,
         threshold * threshold,
         engine.poll,
     )
@@ -166,9 +155,9 @@ cdef Status find_order(Engine* engine, const Matrix* matrix, const Attempt* atte
 
 cdef bint suits_symmetric_kernel(const StaticLU* lu, const Diagonal* diagonal) noexcept nogil:
     return (
-        not (diagonal.row_of_position or diagonal.partner or lu.singletons or diagonal.survey.missing)
+        not (diagonal.row_of_position or lu.singletons or diagonal.survey.missing)
         and is_strong(diagonal.survey, lu.order)
-        and count_lower_entries(lu) <= knob("FILL", LITTLE_FILL) * <int64_t>lu.order
+        and count_lower_entries(lu) <= LITTLE_FILL * <int64_t>lu.order
     )
 
 
@@ -178,23 +167,25 @@ cdef Status compute_first_values(
     cdef StaticLU* lu = &engine.analysis
     cdef Status status = NEEDS_PIVOT_SEARCH
     cdef int64_t most_work = INT64_MAX
+    engine.frontal_threshold = attempt.pivot_options.threshold
     if suits_symmetric_kernel(lu, diagonal):
         status = analyse_symmetric(lu, engine.poll) or compute_with_fixed_pivots(engine, values_of(matrix), False)
     if status == NEEDS_PIVOT_SEARCH:
         status = build_assembly_tree(lu, &engine.tree)
-    release_graph_and_tree(lu)
+    pattern_release(&lu.graph)
     if status or lu.kind != FRONTS:
         return status
-    if not diagonal.row_of_position and knob("LIMIT", 1):
+    if not diagonal.row_of_position:
         most_work = MOST_DELAY_FACTOR * (engine.tree.expected_work + lu.work)
-    engine.frontal_threshold = attempt.pivot_options.threshold
     return compute_by_fronts(engine, values_of(matrix), most_work, &attempt.deficiency)
 
 
 cdef Status analyse_and_compute(
     Engine* engine, const Matrix* matrix, Attempt* attempt, Survey survey, Preparation preparation
 ) noexcept nogil:
-    cdef Diagonal diagonal = Diagonal(NULL, NULL, NULL, survey)
+    cdef Diagonal diagonal
+    diagonal.row_of_position, diagonal.given, diagonal.survey = NULL, NULL, survey
+    release_analysis(engine)
     cdef Status status = (
         begin_analysis(&engine.analysis, matrix)
         or prepare_diagonal(engine, matrix, attempt, preparation, &diagonal)
@@ -202,7 +193,6 @@ cdef Status analyse_and_compute(
         or compute_first_values(engine, matrix, attempt, &diagonal)
     )
     release(&diagonal.row_of_position)
-    release(&diagonal.partner)
     release(&diagonal.given)
     return status
 
@@ -213,13 +203,13 @@ cdef Status factorize_by_analysis(
     """Return NEEDS_PIVOT_SEARCH if only the Markowitz elimination can tell whether the matrix is singular."""
     cdef Preparation preparation = CHEAPEST if attempt.thoroughness == IF_NEEDED else MATCHED_IN_ANY_UNITS
     cdef Status status = analyse_and_compute(engine, matrix, attempt, survey, preparation)
-    if status == TOO_MUCH_WORK:
-        status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_ROWS)
     if (
         (status == ROUNDOFF_PIVOT or status == NEEDS_PIVOT_SEARCH)
         and preparation == CHEAPEST and attempt.scaling == AUTOMATIC and may_need_scaling(matrix)
     ):
         status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_IN_ANY_UNITS)
+    if status == TOO_MUCH_WORK:
+        status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_ROWS)
     status = status or install_values(engine)
     if status:
         return NEEDS_PIVOT_SEARCH if status == ROUNDOFF_PIVOT else status

@@ -57,8 +57,9 @@ cdef void release_attempt(Attempt* attempt) noexcept nogil:
 
 cdef void release_analysis(Engine* engine) noexcept nogil:
     cdef BufferTraversal traversal = traversal_for(RELEASE)
-    if engine.analysis.order:
+    if engine.analysis.order or engine.set_aside.order:
         static_release(&engine.analysis)
+        static_release(&engine.set_aside)
         tree_visit(&engine.tree, &traversal)
         frontal_release(&engine.frontal)
 
@@ -96,8 +97,9 @@ cdef void finish_factorization(Engine* engine, const Matrix* matrix, Outcome out
     counters.fronts = engine.tree.count if engine.analysis.kind == FRONTS else 0
     if not engine.factors.supernodes.order:
         supernodes_release(&engine.factors.supernodes)
+    engine.reuse.pause -= engine.reuse.pause > 0
     if outcome.reused:
-        engine.reuse.count += 1
+        engine.reuse.count += engine.reuse.count < engine.reuse.limit
     else:
         counters.fresh_work, counters.ordering = counters.factorization_work, outcome.ordering
         note_pivot_search(engine, cause)

@@ -63,8 +63,6 @@ cdef Status engine_replace_values(Engine* engine, Compressed source) noexcept no
     cdef Status status = refactorize_same_pattern(engine, source)
     if status:
         release_analysis(engine)
-    if status == NEEDS_PIVOT_SEARCH:
-        engine.reuse.limit = 0  # these pivots have failed, so the next factorization searches for others
     if not status:
         engine.repair_count = 0
         number_columns(engine)

@@ -1,8 +1,9 @@
 # Factorizing new values with the analysis, or at least the pivots, of the last factorization.
 #
 # Fronts keep their order and their scales, and pivot afresh. After a factorization with little fill, by fronts or by
-# Markowitz pivoting, the left-looking kernel takes its pivots over instead. A function returns NEEDS_PIVOT_SEARCH if a
-# fresh factorization has to follow. Builds on analysed_values.pxi.
+# Markowitz pivoting, the left-looking kernel takes its pivots over instead. If a fixed pivot fails, the fronts go on
+# with the old order where there is one. A function returns NEEDS_PIVOT_SEARCH if a fresh factorization has to follow.
+# Builds on analysed_values.pxi.
 
 cdef enum:  # weights of the work model, for the left-looking kernel
     COLUMN_MULTIPLICATION_WORK = 2
@@ -17,38 +18,64 @@ cdef bint columns_are_cheaper(const Engine* engine) noexcept nogil:
     return work < engine.frontal.work
 
 
+cdef void swap_analyses(Engine* engine) noexcept nogil:
+    cdef StaticLU held = engine.analysis
+    engine.analysis = engine.set_aside
+    engine.set_aside = held
+    engine.analysis.work = held.work
+
+
 cdef Status take_over_pivots(Engine* engine, const Matrix* matrix, int64_t most_entries) noexcept nogil:
-    release_analysis(engine)
     return analyse_general(
         &engine.analysis, matrix, &engine.factors, most_entries, 2 * engine.counters.fresh_work, engine.poll
     )
 
 
-cdef Status compute_new_values(Engine* engine, StaticInput input) noexcept nogil:
+cdef Status return_to_fronts(Engine* engine) noexcept nogil:
+    """After a fixed pivot has failed."""
+    if engine.analysis.kind == SYMMETRIC_PATTERN:
+        return build_assembly_tree(&engine.analysis, &engine.tree)
+    engine.reuse.pause = PAUSE_AFTER_FAILURE
+    swap_analyses(engine)
+    static_release(&engine.set_aside)
+    return OK if engine.analysis.kind == FRONTS else NEEDS_PIVOT_SEARCH
+
+
+cdef Status compute_new_values(Engine* engine, StaticInput input, Status analysed) noexcept nogil:
+    """`analysed` is the status of a `take_over_pivots` that has just been tried, or OK."""
     cdef Deficiency deficiency
-    cdef Status status
-    if engine.analysis.kind == GENERAL_PATTERN and not may_reuse_pivots(engine):
-        return NEEDS_PIVOT_SEARCH
-    if engine.analysis.kind != FRONTS:
-        return compute_with_fixed_pivots(engine, input, True)
+    cdef Status status = analysed
+    if analysed or engine.analysis.kind != FRONTS:
+        status = status or compute_with_fixed_pivots(engine, input, True)
+        if status != NEEDS_PIVOT_SEARCH:
+            return status
+        status = return_to_fronts(engine)
     memset(&deficiency, 0, sizeof(deficiency))
-    status = compute_by_fronts(engine, input, engine.counters.fresh_work, &deficiency)
+    cdef int64_t most_work = engine.counters.fresh_work + engine.tree.expected_work
+    status = status or compute_by_fronts(engine, input, most_work, &deficiency)
     release(&deficiency.rows)
     release(&deficiency.columns)
     return status if status == OK or status == NO_MEMORY or status == INTERRUPTED else NEEDS_PIVOT_SEARCH
+
+
+cdef Status compute_on_analysed_pattern(Engine* engine, StaticInput input) noexcept nogil:
+    cdef Status status = OK
+    if engine.analysis.kind == GENERAL_PATTERN and not may_reuse_pivots(engine):
+        return NEEDS_PIVOT_SEARCH
+    # Without updates, B has the analysed pattern too.
+    if engine.analysis.kind == FRONTS and not engine.updates and may_reuse_pivots(engine) and columns_are_cheaper(engine):
+        swap_analyses(engine)
+        status = take_over_pivots(engine, &engine.matrix, INT64_MAX)
+    return compute_new_values(engine, input, status)
 
 
 cdef Status refactorize_same_pattern(Engine* engine, Compressed source) noexcept nogil:
     """Work straight from the caller's arrays, and make `source` the engine's matrix."""
     cdef StaticLU* lu = &engine.analysis
     cdef int32_t entries = lu.input.start[lu.order]
-    cdef Status status = OK
     lu.work = 0
-    if lu.kind == FRONTS and not engine.updates and columns_are_cheaper(engine):  # so B has the analysed pattern
-        status = take_over_pivots(engine, &engine.matrix, INT64_MAX)
-    status = (
-        status
-        or compute_new_values(engine, StaticInput(source.value, NULL))
+    cdef Status status = (
+        compute_on_analysed_pattern(engine, StaticInput(source.value, NULL))
         or area_reserve(&engine.matrix.area, entries)
         or install_values(engine)
     )
@@ -67,15 +94,14 @@ cdef Status refactorize_same_pattern(Engine* engine, Compressed source) noexcept
 
 cdef Status factorize_new_values(Engine* engine, const Matrix* matrix) noexcept nogil:
     """For a matrix that had to be converted, or whose pattern is not the analysed one."""
-    cdef Status status = OK
+    cdef Status status = NEEDS_PIVOT_SEARCH
     engine.analysis.work = 0
-    if not matrix_has_analysed_pattern(&engine.analysis, matrix):
-        if engine.updates or not may_reuse_pivots(engine) or not (
-            engine.analysis.kind != FRONTS or columns_are_cheaper(engine)
-        ):
-            return NEEDS_PIVOT_SEARCH
+    if matrix_has_analysed_pattern(&engine.analysis, matrix):
+        status = compute_on_analysed_pattern(engine, values_of(matrix))
+    elif engine.counters.ordering == MARKOWITZ and not engine.updates and may_reuse_pivots(engine):
         status = take_over_pivots(engine, matrix, <int64_t>(FILL_ALLOWANCE * engine.reuse.least_entries))
-    status = status or compute_new_values(engine, values_of(matrix)) or install_values(engine)
+        status = compute_new_values(engine, values_of(matrix), status)
+    status = status or install_values(engine)
     if not status:
         finish_analysed(engine, matrix, REQUESTED, True)
     return status

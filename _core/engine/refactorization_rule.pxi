@@ -68,17 +68,18 @@ cdef inline Cause cause_to_record(Cause due) noexcept nogil:
 
 # New values are first tried with the previous pivots. A Markowitz order suits the values that it was found for, so
 # from time to time a search shows whether there is a better one by now.
-cdef double FILL_ALLOWANCE = 1.1  # previous pivots may give this multiple of the least fill that a search has found
+cdef double SEARCH_GAIN = 1.1  # a search that does not lower the fill by this factor was in vain
+# Previous pivots may give this multiple of the least fill that a search has found. It has to allow for entries that were
+# zero, or cancelled, in that search.
+cdef double FILL_ALLOWANCE = 1.25
 cdef enum:
     FEWEST_REUSES = 8  # in a row. The limit doubles whenever it is reached and the search finds nothing better.
+    PAUSE_AFTER_FAILURE = 16  # values that have spoiled the pivots once will probably do so again
     MOST_REUSES = 64  # a search costs as much as about eight reuses
 
 
 cdef inline bint may_reuse_pivots(const Engine* engine) noexcept nogil:
-    return (
-        engine.reuse.count < engine.reuse.limit
-        and engine.counters.fresh_entries <= FILL_ALLOWANCE * engine.reuse.least_entries
-    )
+    return not engine.reuse.pause and (engine.counters.ordering != MARKOWITZ or engine.reuse.count < engine.reuse.limit)
 
 
 cdef void note_pivot_search(Engine* engine, Cause cause) noexcept nogil:
@@ -86,6 +87,6 @@ cdef void note_pivot_search(Engine* engine, Cause cause) noexcept nogil:
     cdef int64_t entries = engine.counters.fresh_entries
     if reuse.input_entries != engine.counters.input_entries or cause != REQUESTED:
         reuse.input_entries, reuse.least_entries = engine.counters.input_entries, INT64_MAX
-    cdef bint in_vain = reuse.count >= reuse.limit > 0 and FILL_ALLOWANCE * entries > reuse.least_entries
+    cdef bint in_vain = reuse.count >= reuse.limit > 0 and SEARCH_GAIN * entries > reuse.least_entries
     reuse.limit = min(2 * reuse.limit, <int>MOST_REUSES) if in_vain else <int>FEWEST_REUSES
     reuse.count, reuse.least_entries = 0, min(reuse.least_entries, entries)

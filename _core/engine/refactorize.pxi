@@ -8,7 +8,6 @@
 # becomes B only after success. refactorization_rule.pxi decides when a factorization is due. Builds on
 # markowitz_pivots.pxi, analysis.pxi, new_values.pxi and repair.pxi.
 
-cdef double MOSTLY_SYMMETRIC = 0.5  # the share of entries with a mirror image; in a basis it is near 0
 cdef double DENSE_MATRIX = 0.1  # a fuller matrix soon ends in one dense block, which needs no analysis
 
 cdef enum:
@@ -35,7 +34,7 @@ cdef Status find_factors(Engine* engine, Matrix* matrix, Attempt* attempt, Cause
         return factorize_by_markowitz(engine, matrix, attempt, cause, INT64_MAX, will_repair)
     cdef Survey survey = survey_diagonal(matrix, NULL)
     cdef int64_t most_work = MARKOWITZ_WORK_PER_ENTRY * survey.entries + MARKOWITZ_FREE_WORK
-    if not matrix.rows or (is_automatic and may_be_a_basis(matrix, survey) and knob("MARK", 1)):
+    if not matrix.rows or (is_automatic and may_be_a_basis(matrix, survey)):
         status = factorize_by_markowitz(engine, matrix, attempt, cause, most_work, will_repair)
     if status == TOO_MUCH_WORK:
         status = factorize_by_analysis(engine, matrix, attempt, survey, cause)

@@ -114,29 +114,48 @@ cdef inline bint is_roundoff(const Engine* engine, SchurComplement s) noexcept n
     return fabs(s.value) <= roundoff_level(engine.options.tolerance) * s.size < INFINITY
 
 
-cdef int32_t largest_component(const Engine* engine, int side, int32_t left_out) noexcept nogil:
-    """The index of a null vector's largest component in scaled units, numbered as if `left_out` were gone."""
+cdef void weigh_by_right_side(Engine* engine, Entries right_side, int side) noexcept nogil:
+    """Leave in SIZES, for each unknown, its coefficients in the rows of the right-hand side, over that side's entries."""
+    cdef double* weights = buffer(engine, TRIAL)
+    cdef double* zeros = buffer(engine, RIGHT_SIDE)
+    cdef int32_t k
+    memset(weights, 0, order_of(engine) * sizeof(double))
+    memset(zeros, 0, order_of(engine) * sizeof(double))
+    for k in range(right_side.count):
+        weights[right_side.index[k]] = 1 / right_side.value[k]
+    backward_error(engine, System(zeros, weights, side == RIGHT, 0, True), buffer(engine, SIZES))
+
+
+cdef int32_t largest_component(Engine* engine, Entries right_side, int side, int32_t left_out) noexcept nogil:
+    """The index of a null vector's largest component, numbered as if `left_out` were gone.
+
+    In mixed units the largest one could be roundoff, so there it is the one that does most to meet the right-hand side.
+    """
     cdef const Vector* vector = &engine.null_vectors[side]
+    cdef bint is_mixed = engine.factors.scaled or may_need_scaling(&engine.matrix)
     cdef int32_t k, index, best = 0
     cdef double size, largest = 0
+    if is_mixed:
+        weigh_by_right_side(engine, right_side, side)
     for k in range(vector.count):
         index = vector.indices[k]
-        size = fabs(vector_values(vector)[index]) / unit_of(&engine.factors, index, side == LEFT)
+        size = fabs(vector_values(vector)[index])
+        size *= buffer(engine, SIZES)[index] if is_mixed else 1 / unit_of(&engine.factors, index, side == LEFT)
         if size > largest and index != left_out:
             best, largest = index - (index > left_out), size
     return best
 
 
-cdef Status refuse_change(Engine* engine, const Modification* change) noexcept nogil:
+cdef Status refuse_change(Engine* engine, const Modification* change, Border border) noexcept nogil:
     """x and y are null vectors of the new matrix, so their largest components name a dependent column and row."""
     cdef int32_t order = order_of(engine), row = order, column = order
     cdef bint deletes = change.kind == DELETE
     if change.kind != APPEND:
         row, column = change.i, change.j
         if change.kind != REPLACE_ROW:
-            row = largest_component(engine, LEFT, change.i if deletes else order)
+            row = largest_component(engine, border.row, LEFT, change.i if deletes else order)
         if change.kind != REPLACE_COLUMN:
-            column = largest_component(engine, RIGHT, change.j if deletes else order)
+            column = largest_component(engine, border.column, RIGHT, change.j if deletes else order)
     if reserve_deficiency(&engine.deficiency, order - 1 + (change.kind == APPEND) - deletes, 1):
         return NO_MEMORY
     engine.deficiency.rows[0], engine.deficiency.columns[0] = row, column
@@ -176,7 +195,7 @@ cdef Status test_change(Engine* engine, const Modification* change) noexcept nog
     if status == NO_MEMORY or status == INTERRUPTED:
         return status
     if not status and is_roundoff(engine, schur_complement_of(engine, border)):
-        return refuse_change(engine, change)
+        return refuse_change(engine, change, border)
     return NEEDS_FACTORIZATION
 
 

@@ -122,6 +122,7 @@ cdef struct PivotReuse:
     int64_t least_entries  # of the factors, among the searches on matrices with that many entries
     int count  # factorizations since the last search
     int limit  # on that count
+    int pause  # factorizations that still do without the left-looking kernel, since it last failed
 
 cdef struct Engine:
     Options options
@@ -142,7 +143,8 @@ cdef struct Engine:
     float mean_counts[2]  # of the results for recent entering columns, and for their second vectors
     Elimination elimination
     StaticLU analysis  # if its kind is set, the last factorization was made with it
-    AssemblyTree tree  # this and the next two: for an analysis of the kind FRONTS
+    StaticLU set_aside  # an analysis of the kind FRONTS, while the left-looking kernel has taken over its pivots
+    AssemblyTree tree  # this and the next two: for either of those two analyses
     FrontalLU frontal
     double frontal_threshold
     int32_t* given_order  # the caller's order of the first `given_count` positions

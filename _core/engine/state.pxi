@@ -100,6 +100,7 @@ cdef void engine_visit(Engine* engine, BufferTraversal* traversal) noexcept nogi
     packed_visit(&engine.old_magnitudes, traversal)
     visit(traversal, &engine.preview_lines)
     static_visit(&engine.analysis, traversal)
+    static_visit(&engine.set_aside, traversal)
     tree_visit(&engine.tree, traversal)
     frontal_visit(&engine.frontal, traversal)
     visit(traversal, &engine.given_order)

@@ -145,6 +145,8 @@ cdef Status build_assembly_tree(StaticLU* lu, AssemblyTree* tree) noexcept nogil
     cdef int32_t step, entries = lu.input.start[lu.order]
     release(&lu.values)
     release(&lu.lower.index)
+    release(&lu.transposed)
+    release(&lu.targets)
     if (
         reserve(&tree.fronts, (lu.order + 1) * sizeof(Front))
         or reserve(&tree.entries, entries * sizeof(Coordinates))
@@ -161,6 +163,7 @@ cdef Status build_assembly_tree(StaticLU* lu, AssemblyTree* tree) noexcept nogil
     list_fronts(lu, nodes, tree, lu.lower.start)
     deal_out_entries(lu, tree, lu.lower.start)
     release(&nodes)
+    release(&lu.tree)
     lu.kind = FRONTS
     lu.work += 100 * <int64_t>lu.order + 20 * <int64_t>entries
     return OK

@@ -74,8 +74,3 @@ cdef Status find_order_and_tree(StaticLU* lu, const Matrix* matrix, OrderRequest
         lu.row_of_step[step] = request.row_of_position[position] if request.row_of_position else position
         lu.step_of_position[position] = lu.step_of_row[lu.row_of_step[step]] = step
     return status or find_tree(lu, request.poll)
-
-
-cdef void release_graph_and_tree(StaticLU* lu) noexcept nogil:
-    pattern_release(&lu.graph)
-    release(&lu.tree)

@@ -91,37 +91,22 @@ cdef inline void offer_singleton(
         lu.singletons += 1
 
 
-cdef inline int32_t add_neighbour(int32_t* list, int32_t end, int32_t* seen_in, int32_t node, int32_t own) noexcept nogil:
-    """A singleton counts as seen in every list."""
-    list[end] = node
-    end += seen_in[node] < own
-    seen_in[node] = max(seen_in[node], own)
-    return end
-
-
-cdef void join_sides(StaticLU* lu, const Sides* sides, const int32_t* partner) noexcept nogil:
-    """Partners get one and the same list, so that the ordering takes them for one node."""
-    cdef int32_t* seen_in = sides.others[0]
-    cdef int32_t* index = lu.graph.index
-    cdef int32_t* start = lu.graph.start
+cdef void join_sides(StaticLU* lu, const Sides* sides) noexcept nogil:
+    cdef int32_t* seen_in = sides.others[0]  # the last node whose list has it; a singleton counts as in all
     cdef int32_t node, other, k, end = 0
     cdef Entries line
-    cdef int part
+    cdef int side
     for node in range(lu.order):
         seen_in[node] = -1 if lu.step_of_position[node] < 0 else lu.order
-    start[0] = 0
+    lu.graph.start[0] = 0
     for node in range(lu.order):
-        other = partner[node] if partner else node
-        if other < node:
-            memcpy(index + end, index + start[other], (start[other + 1] - start[other]) * sizeof(int32_t))
-            end += start[other + 1] - start[other]
-        for part in range(0 if other < node or lu.step_of_position[node] >= 0 else 2 if other == node else 4):
-            line = neighbours(sides, part % 2, other if part >= 2 else node)
+        for side in range(2 if lu.step_of_position[node] < 0 else 0):
+            line = neighbours(sides, side, node)
             for k in range(line.count):
-                end = add_neighbour(index, end, seen_in, line.index[k], node)
-                if partner:
-                    end = add_neighbour(index, end, seen_in, partner[line.index[k]], node)
-        start[node + 1] = end
+                other = lu.graph.index[end] = line.index[k]
+                end += seen_in[other] < node
+                seen_in[other] = max(seen_in[other], node)
+        lu.graph.start[node + 1] = end
 
 
 cdef size_t lay_out_sides(Sides* sides, const StaticLU* lu, bint is_permuted, char* base) noexcept nogil:
@@ -137,13 +122,13 @@ cdef size_t lay_out_sides(Sides* sides, const StaticLU* lu, bint is_permuted, ch
 
 cdef Status build_graph(StaticLU* lu, const Matrix* matrix, OrderRequest request, bint takes_singletons) noexcept nogil:
     """Afterwards `step_of_position` is negative but for the singletons. A symmetric input is its own graph."""
-    cdef int64_t most = (8 if request.partner else 2) * <int64_t>lu.input.start[lu.order] + 1
+    cdef int64_t most = 2 * <int64_t>lu.input.start[lu.order] + 1
     cdef bint is_permuted = request.row_of_position != NULL
     cdef char* storage = NULL
     cdef Sides sides
     cdef int32_t k
     memset(lu.step_of_position, -1, lu.order * sizeof(int32_t))
-    if not (is_permuted or request.partner) and is_sorted_and_symmetric(lu.input, lu.order, lu.step_of_row):
+    if not is_permuted and is_sorted_and_symmetric(lu.input, lu.order, lu.step_of_row):
         return OK
     if most > MAX_ENTRIES:
         return TOO_LARGE
@@ -159,9 +144,9 @@ cdef Status build_graph(StaticLU* lu, const Matrix* matrix, OrderRequest request
     for k in range(lu.input.start[lu.order] if is_permuted else 0):
         sides.by_columns.index[k] = lu.step_of_row[lu.input.index[k]]
     transpose_pattern(sides.by_columns, lu.order, sides.by_rows, NULL)
-    if takes_singletons and not request.partner:
+    if takes_singletons:
         take_singletons(lu, matrix, &sides, request.threshold)
-    join_sides(lu, &sides, request.partner)
+    join_sides(lu, &sides)
     lu.work += 25 * <int64_t>lu.input.start[lu.order]
     release(&storage)
     return OK

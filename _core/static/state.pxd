@@ -38,7 +38,6 @@ cdef struct OrderRequest:
     const int32_t* given  # the positions, for GIVEN_ORDER
     Dissector dissect
     const int32_t* row_of_position  # the rows to put on the diagonal, or NULL for those that are there
-    const int32_t* partner  # NULL, or by position: another one to be eliminated with it, or itself
     double threshold  # that a row singleton has to pass
     Poll poll
 
@@ -68,8 +67,8 @@ cdef struct StaticLU:
     int32_t* step_of_position
     int32_t singletons  # the first steps, which change no entry
     int32_t* supernode_end  # by step: the first step after its supernode
-    Pattern graph  # of B + B^T by position, unless `input` is that already; this and the tree serve only the analysis
-    TreeNode* tree
+    Pattern graph  # of B + B^T by position, unless `input` is that already; it serves only the analysis
+    TreeNode* tree  # until the assembly tree takes its place
     Pattern lower  # of L, sorted. For a symmetric pattern it is also that of the rows of U.
     Pattern upper  # of U, sorted; only for a general pattern
     int32_t* transposed  # by entry of `lower` and then of `upper`: its location in the row-wise file
@@ -90,6 +89,7 @@ cdef struct StaticInput:
     const double* value
     const Line* lines  # where each column starts, or NULL if they follow each other
 
+cdef void pattern_release(Pattern* pattern) noexcept nogil
 cdef void static_visit(StaticLU* lu, BufferTraversal* traversal) noexcept nogil
 cdef void static_release(StaticLU* lu) noexcept nogil
 cdef Status begin_analysis(StaticLU* lu, const Matrix* matrix) noexcept nogil
@@ -100,7 +100,6 @@ cdef Survey survey_diagonal(const Matrix* matrix, const double* row_scale) noexc
 cdef double sample_symmetry(const Matrix* matrix) noexcept nogil
 cdef Status find_order_and_tree(StaticLU* lu, const Matrix* matrix, OrderRequest request) noexcept nogil
 cdef int64_t count_lower_entries(const StaticLU* lu) noexcept nogil
-cdef void release_graph_and_tree(StaticLU* lu) noexcept nogil
 cdef Status analyse_symmetric(StaticLU* lu, Poll poll) noexcept nogil
 cdef Status analyse_general(
     StaticLU* lu, const Matrix* matrix, const Factors* previous, int64_t most_entries, int64_t most_work, Poll poll

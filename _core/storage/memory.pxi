@@ -7,6 +7,25 @@ cdef enum:
     HEADER = 16  # holds the size, and keeps the alignment that a Pair needs
     SPARE_DIVISOR = 4  # `reserve_ahead` adds a quarter, so that repeated growth takes amortized linear time
     SPARE_BYTES = 64  # and this much, so that a small block does not grow at every call
+    # The first touch of each small page costs about as much as filling it. From this size on, as in NumPy, Linux is
+    # asked for large ones.
+    HUGE_BLOCK = 4194304
+
+cdef extern from * nogil:
+    """
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #endif
+    static inline void ask_for_huge_pages(char *block, size_t size) {
+    #if defined(__linux__) && defined(MADV_HUGEPAGE)
+        const size_t before = (uintptr_t)block % 4096; /* whole pages, or the mapping would be split in two */
+        madvise(block - before, size + before, MADV_HUGEPAGE); /* only advice, so a failure does not matter */
+    #else
+        (void)block, (void)size;
+    #endif
+    }
+    """
+    void ask_for_huge_pages(char* block, size_t size) noexcept
 
 # These counters are written only while a test watches, so threads otherwise share no state here.
 cdef bint watched = False
@@ -48,6 +67,8 @@ cdef Status reserve(void* block, size_t size) noexcept nogil:
     cdef char* grown = <char*>realloc(old - HEADER if old else NULL, size + HEADER)
     if not grown:
         return NO_MEMORY
+    if size >= HUGE_BLOCK:
+        ask_for_huge_pages(grown, size + HEADER)
     if watched:
         blocks += old == NULL
     (<size_t*>grown)[0] = size
