@@ -175,6 +175,8 @@ cdef Status compute_first_values(
     pattern_release(&lu.graph)
     if status or lu.kind != FRONTS:
         return status
+    if diagonal.row_of_position and engine.tree.expected_work > attempt.most_expected_work:
+        return TOO_MUCH_WORK
     if not diagonal.row_of_position:
         most_work = MOST_DELAY_FACTOR * (engine.tree.expected_work + lu.work)
     return compute_by_fronts(engine, values_of(matrix), most_work, &attempt.deficiency)
@@ -208,7 +210,7 @@ cdef Status factorize_by_analysis(
         and preparation == CHEAPEST and attempt.scaling == AUTOMATIC and may_need_scaling(matrix)
     ):
         status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_IN_ANY_UNITS)
-    if status == TOO_MUCH_WORK:
+    if status == TOO_MUCH_WORK and engine.tree.expected_work <= attempt.most_expected_work:
         status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_ROWS)
     status = status or install_values(engine)
     if status:

@@ -17,6 +17,7 @@ cdef struct Attempt:
     Thoroughness thoroughness
     const double* row_weights
     int32_t deleted_position  # that the matrix has lost against B, or NOTHING
+    int64_t most_expected_work  # beyond it, an analysis ends in TOO_MUCH_WORK before any arithmetic
     ScaledCopy scaled_copy
     Blocks blocks
     Repair* repairs
@@ -44,7 +45,7 @@ cdef void begin_attempt(const Engine* engine, Attempt* attempt) noexcept nogil:
         engine.poll,
         INT64_MAX,
     )
-    attempt.deleted_position = NOTHING
+    attempt.deleted_position, attempt.most_expected_work = NOTHING, INT64_MAX
 
 
 cdef void release_attempt(Attempt* attempt) noexcept nogil:
@@ -92,7 +93,8 @@ cdef void finish_factorization(Engine* engine, const Matrix* matrix, Outcome out
     counters.input_entries, counters.fresh_entries = outcome.input_entries, engine_entries(engine)
     counters.factorization_work, counters.growth = outcome.work + FACTORIZATION_SETUP_WORK, outcome.growth
     counters.threshold, counters.pivoting = outcome.pivot_options.threshold, outcome.pivot_options.pivoting
-    counters.reused_pivots = matrix.rows if outcome.reused else 0
+    counters.reused_pivots = engine.frontal.kept_pivots if engine.analysis.kind == FRONTS else matrix.rows
+    counters.reused_pivots *= outcome.reused
     counters.delayed_pivots = engine.frontal.delayed if engine.analysis.kind == FRONTS else 0
     counters.fronts = engine.tree.count if engine.analysis.kind == FRONTS else 0
     if not engine.factors.supernodes.order:

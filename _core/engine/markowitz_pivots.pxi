@@ -100,7 +100,7 @@ cdef Status try_without_tolerance(Engine* engine, const Matrix* matrix, Attempt*
     cdef PivotOptions options = attempt.pivot_options
     cdef Status status = SINGULAR
     if options.tolerance:
-        options.tolerance = 0
+        options.tolerance, options.most_work = 0, INT64_MAX
         status = (
             scale_for_attempt(engine, matrix, attempt) or eliminate_scaled(engine, matrix, attempt, eliminate, options)
         )

@@ -2,7 +2,8 @@
 #
 # Markowitz pivoting gives the sparsest factors of a simplex basis, and takes little time for them, but it is slow
 # wherever there is much fill. So a matrix that could be a basis gets it first, for about as much work as an analysis
-# would take. Every other matrix is analysed at once.
+# would take. If the analysis then expects far more work still, Markowitz pivoting gets a share of that too: on a very
+# unsymmetric pattern, its fill can be several times lower. Every other matrix is analysed at once.
 #
 # What is factorized is never the engine's own matrix, but a candidate or a preview (storage/matrix_modify.pxd), which
 # becomes B only after success. refactorization_rule.pxi decides when a factorization is due. Builds on
@@ -11,14 +12,26 @@
 cdef double DENSE_MATRIX = 0.1  # a fuller matrix soon ends in one dense block, which needs no analysis
 
 cdef enum:
-    MARKOWITZ_WORK_PER_ENTRY = 300
-    MARKOWITZ_FREE_WORK = 200000  # a small matrix is always finished
+    # The work that Markowitz pivoting may take for each entry: about what a matching and an analysis cost, or, where no
+    # matching would be needed, just enough for a nearly triangular matrix.
+    WORK_FOR_A_BASIS = 200
+    WORK_FOR_A_TRIANGLE = 40
+    FAR_MORE_WORK = 8  # times the first budget
+    SECOND_BUDGET_DIVISOR = 3
+    SMALL_MATRIX_ENTRIES = 1000  # no way of factorizing takes long with so few
 
 
-cdef bint may_be_a_basis(const Matrix* matrix, Survey survey) noexcept nogil:
-    if not matrix.rows < survey.entries <= DENSE_MATRIX * matrix.rows * matrix.rows:
-        return True
-    return survey.missing > MOST_WEAK_COLUMNS * matrix.rows and sample_symmetry(matrix) < MOSTLY_SYMMETRIC
+cdef int64_t markowitz_budget(const Matrix* matrix, const Attempt* attempt, Survey survey) noexcept nogil:
+    """The work that Markowitz pivoting may take before the matrix is analysed instead."""
+    cdef bint is_sparse = matrix.rows < survey.entries <= DENSE_MATRIX * matrix.rows * matrix.rows
+    cdef bint has_diagonal = is_sparse and survey.missing <= MOST_WEAK_COLUMNS * matrix.rows
+    if is_sparse and sample_symmetry(matrix) >= MOSTLY_SYMMETRIC:
+        return 0
+    if survey.entries <= SMALL_MATRIX_ENTRIES:
+        return INT64_MAX
+    if attempt.scaling == AUTOMATIC and (may_need_scaling(matrix) if has_diagonal else needs_power_means(matrix)):
+        return 0  # its scaling alone would cost more
+    return survey.entries * (WORK_FOR_A_TRIANGLE if has_diagonal else WORK_FOR_A_BASIS)
 
 
 cdef inline bint allows_analysis(const Engine* engine, const Attempt* attempt) noexcept nogil:
@@ -33,9 +46,15 @@ cdef Status find_factors(Engine* engine, Matrix* matrix, Attempt* attempt, Cause
     if ordering == MARKOWITZ or (is_automatic and engine.has_constraints) or not allows_analysis(engine, attempt):
         return factorize_by_markowitz(engine, matrix, attempt, cause, INT64_MAX, will_repair)
     cdef Survey survey = survey_diagonal(matrix, NULL)
-    cdef int64_t most_work = MARKOWITZ_WORK_PER_ENTRY * survey.entries + MARKOWITZ_FREE_WORK
-    if not matrix.rows or (is_automatic and may_be_a_basis(matrix, survey)):
-        status = factorize_by_markowitz(engine, matrix, attempt, cause, most_work, will_repair)
+    cdef int64_t budget = markowitz_budget(matrix, attempt, survey) if is_automatic or not matrix.rows else 0
+    if budget:
+        status = factorize_by_markowitz(engine, matrix, attempt, cause, budget, will_repair)
+    if status == TOO_MUCH_WORK and budget >= WORK_FOR_A_BASIS * survey.entries:
+        attempt.most_expected_work = FAR_MORE_WORK * budget
+        status = factorize_by_analysis(engine, matrix, attempt, survey, cause)
+        attempt.most_expected_work, budget = INT64_MAX, engine.tree.expected_work // SECOND_BUDGET_DIVISOR
+        if status == TOO_MUCH_WORK:
+            status = factorize_by_markowitz(engine, matrix, attempt, cause, budget, will_repair)
     if status == TOO_MUCH_WORK:
         status = factorize_by_analysis(engine, matrix, attempt, survey, cause)
     if status == NEEDS_PIVOT_SEARCH:

@@ -132,15 +132,14 @@ cdef int32_t largest_component(Engine* engine, Entries right_side, int side, int
     In mixed units the largest one could be roundoff, so there it is the one that does most to meet the right-hand side.
     """
     cdef const Vector* vector = &engine.null_vectors[side]
-    cdef bint is_mixed = engine.factors.scaled or may_need_scaling(&engine.matrix)
+    cdef bint is_mixed = may_need_scaling(&engine.matrix)
     cdef int32_t k, index, best = 0
     cdef double size, largest = 0
     if is_mixed:
         weigh_by_right_side(engine, right_side, side)
     for k in range(vector.count):
         index = vector.indices[k]
-        size = fabs(vector_values(vector)[index])
-        size *= buffer(engine, SIZES)[index] if is_mixed else 1 / unit_of(&engine.factors, index, side == LEFT)
+        size = fabs(vector_values(vector)[index]) * (buffer(engine, SIZES)[index] if is_mixed else 1)
         if size > largest and index != left_out:
             best, largest = index - (index > left_out), size
     return best

@@ -16,6 +16,9 @@
 cdef double REVEALING_THRESHOLD = 0.4  # rook pivoting reveals the rank only if its multipliers stay small
 cdef double COMPLETE_THRESHOLD = 0.9  # at 1, every step would have to search the whole matrix
 
+cdef enum:
+    LEAST_KERNEL_ENTRY_WORK = 100  # what an entry of the kernel costs if there is no fill
+
 
 cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
     """Go to the next safer pivoting, if there is one."""
@@ -59,7 +62,8 @@ cdef Status eliminate_once(Elimination* e) noexcept nogil:
     cdef Status status = pivot_singletons(e)
     if status or e.rank == min(e.matrix.rows, e.matrix.columns):
         return status
-    return eliminate_kernel(e)
+    cdef double kernel_entries = e.input_entries * (1 - e.rank / <double>e.matrix.rows)
+    return TOO_MUCH_WORK if LEAST_KERNEL_ENTRY_WORK * kernel_entries > e.pivot_options.most_work else eliminate_kernel(e)
 
 
 cdef size_t lay_out_view(Triangles* t, char* base) noexcept nogil:

@@ -40,14 +40,14 @@ cdef void solve_for_null_vector(
 ) noexcept nogil:
     """Each root's failed pivot of that number, from its end, gets a 1, and the other failed ones a 0."""
     cdef const Supernodes* s = &factors.supernodes
-    cdef SharedLine line
+    cdef Entries line
     cdef int32_t step
     for step in range(s.order - 1, -1, -1):
-        line = s.lines[triangle][step]
+        line = supernode_line(s, triangle, step)
         if failed[step]:
             x[step] = line.count == number
         else:
-            x[step] = -dot(x, s.index + line.index, s.value + line.value, line.count)
+            x[step] = -dot(x, line.index, line.value, line.count)
             x[step] /= factors.pivot[step] if triangle else 1
 
 

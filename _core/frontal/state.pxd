@@ -54,6 +54,7 @@ cdef struct FrontalLU:
     double* magnitude
     int32_t unpivoted  # steps of the roots that had no pivot above the tolerance, and were given a negligible one
     bint has_zero_pivot
+    int32_t kept_pivots  # that the factors before these had too
     int64_t delayed  # how often a column was passed on to a parent
     int64_t multiplications  # about as many as a left-looking kernel would need for these pivots
     int64_t work

@@ -185,6 +185,11 @@ cdef Triangles frontal_view(const StaticLU* lu, const FrontalLU* factors) noexce
 cdef void frontal_install(FrontalLU* result, Factors* factors) noexcept nogil:
     """The factors must have enough steps. The result is left with their old blocks."""
     cdef int32_t step
+    result.kept_pivots = 0
+    for step in range(factors.order if factors.order == factors.size == result.supernodes.order else 0):
+        result.kept_pivots += (
+            factors.step_of_row[result.row_of_step[step]] == factors.step_of_position[result.position_of_step[step]]
+        )
     factors_take_supernodes(factors, &result.supernodes)
     for step in range(factors.order):
         factors.row_of_step[step], factors.step_of_row[result.row_of_step[step]] = result.row_of_step[step], step

@@ -91,34 +91,35 @@ cdef dict report_events(const Engine* engine):
 
 
 cdef tuple export_triangle(const Factors* factors, int file):
-    """Return L or U without its diagonal as (values, (rows, columns)), numbered in the pivot order."""
+    """Return L_COLUMNS or U_ROWS as (values, (rows, columns)), numbered in the pivot order."""
     cdef int64_t count = factors.base_entries[triangle_of(file)], at = 0
-    rows, columns, values = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-    cdef int32_t[::1] row = rows, column = columns
+    others, steps, values = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
+    cdef int32_t[::1] other = others, own = steps
     cdef double[::1] value = values
     cdef int32_t step, k
     cdef Entries line
     for step in range(factors.order):
-        line = area_entries(&factors.area, file, step)
+        if factors.supernodes.order:
+            line = supernode_line(&factors.supernodes, triangle_of(file), step)
+        else:
+            line = area_entries(&factors.area, file, step)
         for k in range(line.count):
-            row[at], column[at], value[at] = line.index[k], step, line.value[k]
-            at += 1
-    return values, (rows, columns)
+            if line.value[k] != 0:
+                other[at], own[at], value[at] = line.index[k], step, line.value[k]
+                at += 1
+    return values[:at], (others[:at], steps[:at]) if file == L_COLUMNS else (steps[:at], others[:at])
 
 
-cdef dict report_factors(Engine* engine):
+cdef dict report_factors(const Engine* engine):
     """Return the parts of L U, or None if there are updates or blocks, which those parts would not describe."""
     cdef const Factors* factors = &engine.factors
     cdef Py_ssize_t order = factors.order, dense_order = order - factors.dense_start
     if engine.updates or engine.options.block_triangular:
         return None
-    cdef Status status = factors_need_lines(&engine.factors)
-    if status:
-        raise_status(status, "the factors")
     dense_block = copy_out(factors.dense_block, dense_order * dense_order, np.float64)
     return {
         "lower": export_triangle(factors, L_COLUMNS),
-        "upper": export_triangle(factors, U_COLUMNS),
+        "upper": export_triangle(factors, U_ROWS),
         "tail": dense_block.reshape(dense_order, dense_order).T,
         "pivots": 1 / copy_out(factors.reciprocal, order, np.float64),
         "rows": copy_out(factors.row_of_step, order, np.int32),

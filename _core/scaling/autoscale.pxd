@@ -27,6 +27,7 @@ cdef Status scale_by_rule(Scaling* scaling, ScalingOptions options) noexcept nog
 cdef Status find_automatic_shifts(
     Scaling* scaling, const Matrix* matrix, Thoroughness thoroughness, const double* row_weights, Poll poll
 ) noexcept nogil
+cdef bint needs_power_means(const Matrix* matrix) noexcept nogil
 cdef Status choose_scales(
     ScaledCopy* scaled_copy, const Matrix* matrix, ScalingRule rule, Thoroughness thoroughness,
     const double* row_weights, Poll poll,

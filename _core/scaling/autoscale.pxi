@@ -58,6 +58,18 @@ cdef bint has_many_low_rows(Scaling* scaling, const Matrix* matrix) noexcept nog
     return <int64_t>low_rows * LOW_ROW_RATIO > matrix.rows
 
 
+cdef bint needs_power_means(const Matrix* matrix) noexcept nogil:
+    """Whether the rule AUTOMATIC would take its slow part 2. Without the memory to tell, it is assumed to."""
+    cdef BufferTraversal traversal = traversal_for(RELEASE)
+    cdef Scaling scaling
+    memset(&scaling, 0, sizeof(scaling))
+    cdef bint needs = may_need_scaling(matrix) and (
+        scaling_reserve_shifts(&scaling, matrix) != OK or has_many_low_rows(&scaling, matrix)
+    )
+    scaling_visit(&scaling, &traversal)
+    return needs
+
+
 cdef void centre_shifts(Scaling* scaling) noexcept nogil:
     """Move a common power from one side to the other, so that neither leaves the range of a double needlessly."""
     cdef double[2] middle

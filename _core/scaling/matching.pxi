@@ -35,6 +35,11 @@ cdef struct Matching:
     int32_t* heap  # of the reached rows that are matched and not yet settled, nearest first
     int32_t* heap_index
     int32_t heap_size
+    # Rows that are as near as the one they were reached from bypass the heap. Taking them first in, first out finds the
+    # closest free row among entries of equal size, where the heap's order would wander far.
+    int32_t* level
+    int32_t level_start
+    int32_t level_end
     int32_t free_row  # the nearest so far, and its distance
     double shortest
     int64_t entries_read
@@ -125,6 +130,9 @@ cdef void relax_column(Matching* m, int32_t j, double distance) noexcept nogil:
         if m.distance[row] == INFINITY:
             m.reached[m.reached_count], m.heap_index[row] = row, m.heap_size
             m.reached_count += 1
+            if length == distance:
+                m.distance[row], m.level[m.level_end], m.level_end = length, row, m.level_end + 1
+                continue
             m.heap_size += 1
         m.distance[row] = length
         move_up_in_heap(m, row, m.heap_index[row])
@@ -133,15 +141,21 @@ cdef void relax_column(Matching* m, int32_t j, double distance) noexcept nogil:
 cdef bint match_by_shortest_path(Matching* m, int32_t root) noexcept nogil:
     """Dijkstra's search for the nearest free row. The shifts then change so that the path costs nothing.
 
-    `relax_column` takes no cost as negative. So a row that has left the heap keeps its distance and its predecessor:
+    `relax_column` takes no cost as negative. So a row that has been taken keeps its distance and its predecessor:
     each row is taken at most once, and the path back from the free row has no cycle.
     """
     cdef int32_t k, row, column
     cdef double slack
     m.free_row, m.shortest, m.reached_count, m.heap_size = FREE, INFINITY, 0, 0
+    m.level_start = m.level_end = 0
     relax_column(m, root, 0)
-    while m.heap_size and m.distance[m.heap[0]] < m.shortest:
-        row = pop_nearest(m)
+    while m.level_start < m.level_end or m.heap_size:
+        if m.level_start < m.level_end:
+            row, m.level_start = m.level[m.level_start], m.level_start + 1
+        else:
+            row = pop_nearest(m)
+        if m.distance[row] >= m.shortest:
+            break
         relax_column(m, m.column_of_row[row], m.distance[row])
     if m.free_row == FREE:
         for k in range(m.reached_count):
@@ -207,6 +221,7 @@ cdef size_t lay_out_matching(Matching* m, char* base) noexcept nogil:
     m.reached_from = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     m.reached = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     m.heap = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
+    m.level = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     m.heap_index = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     return parts.used
 

@@ -25,3 +25,8 @@ cdef struct Supernodes:
 
 cdef void supernodes_visit(Supernodes* supernodes, BufferTraversal* traversal) noexcept nogil
 cdef void supernodes_release(Supernodes* supernodes) noexcept nogil
+
+
+cdef inline Entries supernode_line(const Supernodes* supernodes, int triangle, int32_t step) noexcept nogil:
+    cdef SharedLine line = supernodes.lines[triangle][step]
+    return entries_of(supernodes.index + line.index, supernodes.value + line.value, line.count)

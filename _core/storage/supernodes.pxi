@@ -17,16 +17,15 @@ cdef void supernodes_release(Supernodes* supernodes) noexcept nogil:
 
 cdef void copy_nonzeros(Factors* factors, int file) noexcept nogil:
     """Write L_COLUMNS or U_ROWS, and count the entries of each line of the transposed file."""
-    cdef const Supernodes* source = &factors.supernodes
     cdef Area* area = &factors.area
     cdef Line* transposed = lines_of(factors, file ^ 1)
     cdef int32_t step, k, end
-    cdef SharedLine line
+    cdef Entries line
     memset(transposed, 0, factors.order * sizeof(Line))
     for step in range(factors.order):
-        line, end = source.lines[triangle_of(file)][step], area.static_end
+        line, end = supernode_line(&factors.supernodes, triangle_of(file), step), area.static_end
         for k in range(line.count):
-            area.index[end], area.value[end] = source.index[line.index + k], source.value[line.value + k]
+            area.index[end], area.value[end] = line.index[k], line.value[k]
             transposed[area.index[end]].capacity += area.value[end] != 0
             end += area.value[end] != 0
         area_add_static(area, &lines_of(factors, file)[step], end - area.static_end)

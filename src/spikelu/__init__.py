@@ -65,7 +65,7 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *_LAZY_NAMES})
 
 
-_LAZY_NAMES = {*__all__, "_C_API"} - {"get_include"}  # Compiled clients find their table as `_C_API`.
+_LAZY_NAMES = sorted({*__all__, "_C_API"} - {"get_include"})  # Compiled clients find their table as `_C_API`.
 
 if not TYPE_CHECKING:  # A type checker that saw this function would accept every misspelt name.
 

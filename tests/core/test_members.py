@@ -71,8 +71,8 @@ def test_a_pickle_of_version_1_opens_whole():
 
 def test_damaged_and_newer_states():
     state = factorize(np.eye(3), basis=[0, 1, 5]).__getstate__()
-    with pytest.raises(ValueError, match=r"version 3.*newer"):
-        Factorization.__new__(Factorization).__setstate__(state | {"version": 3})
+    with pytest.raises(ValueError, match=r"version 99.*newer"):
+        Factorization.__new__(Factorization).__setstate__(state | {"version": 99})
     flipped = [*state["matrix"][:4], state["matrix"][4][:-1] + b"\0"]
     damaged = [None, (), state | {"matrix": flipped}]
     damaged += [state | {key: 0} for key in state] + [{k: v for k, v in state.items() if k != key} for key in state]
