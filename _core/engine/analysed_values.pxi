@@ -3,9 +3,9 @@
 # A function returns NEEDS_PIVOT_SEARCH if the analysis does not suit these values. Builds on attempt.pxi.
 
 
-cdef Status test_view(Engine* engine, const Triangles* view, bint finds_all) noexcept nogil:
+cdef Status test_view(Engine* engine, const Triangles* view, const char* left_out) noexcept nogil:
     cdef PivotTest* test = &engine.elimination.test
-    test.tolerance, test.finds_all, test.poll = engine.options.tolerance, finds_all, engine.poll
+    test.tolerance, test.finds_all, test.left_out, test.poll = engine.options.tolerance, False, left_out, engine.poll
     cdef Status status = test_for_roundoff_pivots(view, test)
     engine.analysis.work += test.work
     return status
@@ -19,7 +19,7 @@ cdef Status compute_with_fixed_pivots(Engine* engine, StaticInput input, bint wi
     cdef Status status = static_factorize(lu, input, options.threshold, options.tolerance, will_repeat, engine.poll)
     if status or not (options.tolerance and is_suspicious(1, lu.growth, lu.worst_screen, 1)):
         return status
-    status = static_view(lu, &storage, &view) or test_view(engine, &view, False)
+    status = static_view(lu, &storage, &view) or test_view(engine, &view, NULL)
     release(&storage)
     return NEEDS_PIVOT_SEARCH if status == ROUNDOFF_PIVOT else status
 
@@ -44,32 +44,46 @@ cdef int compare_indices(const void* one, const void* other) noexcept nogil:
     return (<const int32_t*>one)[0] - (<const int32_t*>other)[0]
 
 
-cdef Status test_fronts(Engine* engine, Deficiency* deficiency) noexcept nogil:
-    """Return SINGULAR, with the deficiency, only where that is certain, and otherwise ROUNDOFF_PIVOT."""
+cdef Status find_deficiency(Engine* engine, const Triangles* view, char* flags, Attempt* attempt) noexcept nogil:
+    """Return SINGULAR if the small pivots at the ends of the roots are the deficiency of B, and otherwise OK."""
     cdef const FrontalLU* frontal = &engine.frontal
-    cdef Triangles view = frontal_view(&engine.analysis, frontal)
-    cdef double tolerance = engine.options.tolerance
-    cdef Status status = test_view(engine, &view, True)
-    cdef char* failed = engine.elimination.test.failed
-    cdef int32_t step
-    if status != ROUNDOFF_PIVOT and (status or not frontal.unpivoted):
+    cdef Range sizes = engine.analysis.input_range
+    cdef int32_t most = flag_small_last_pivots(frontal, SMALL_PIVOT_RATIO, flags)
+    cdef bint has_even_units = attempt.is_in_even_units or sizes.largest <= sizes.smallest * (1 << SAME_UNITS)
+    if not most or (most > MOST_NULL_VECTORS and not has_even_units):
+        return OK
+    cdef double level = roundoff_level(engine.options.tolerance)
+    cdef Status status = confirm_dependent_pivots(&engine.analysis, &engine.tree, frontal, flags, most, level)
+    if status != SINGULAR:
         return status
-    for step in range(view.steps):
-        failed[step] |= fabs(view.pivot[step]) <= tolerance * view.magnitude[step]
-    status = confirm_dependent_pivots(&engine.analysis, &engine.tree, frontal, failed, roundoff_level(tolerance))
-    return note_failed_pivots(frontal, failed, deficiency) if status == SINGULAR else status
+    return test_view(engine, view, flags) or note_failed_pivots(frontal, flags, &attempt.deficiency)
 
 
-cdef Status compute_by_fronts(Engine* engine, StaticInput input, int64_t most_work, Deficiency* deficiency) noexcept nogil:
+cdef Status test_fronts(Engine* engine, Attempt* attempt) noexcept nogil:
+    """Return SINGULAR only where the deficiency is certain, and ROUNDOFF_PIVOT for any other failure.
+
+    Without an attempt, the deficiency is not looked for.
+    """
+    cdef Triangles view = frontal_view(&engine.analysis, &engine.frontal)
+    cdef char* flags = NULL
+    cdef Status status = OK
+    if attempt and engine.options.tolerance:
+        status = reserve(&flags, view.steps) or find_deficiency(engine, &view, flags, attempt)
+        release(&flags)
+    return status or (ROUNDOFF_PIVOT if engine.frontal.unpivoted else test_view(engine, &view, NULL))
+
+
+cdef Status compute_by_fronts(Engine* engine, StaticInput input, int64_t most_work, Attempt* attempt) noexcept nogil:
     """Large growth raises the threshold once, for this analysis."""
-    cdef FrontalOptions options = FrontalOptions(engine.frontal_threshold, engine.options.tolerance, most_work, engine.poll)
+    cdef double threshold = engine.frontal_threshold
+    cdef FrontalOptions options = FrontalOptions(threshold, engine.options.tolerance, most_work, engine.poll)
     cdef Status status = factorize_fronts(&engine.analysis, &engine.tree, input, options, &engine.frontal)
     if status or engine.analysis.growth <= MOST_GROWTH:
-        return status or test_fronts(engine, deficiency)
-    if engine.frontal_threshold >= TIGHT_THRESHOLD:
+        return status or test_fronts(engine, attempt)
+    if threshold >= TIGHT_THRESHOLD:
         return NEEDS_PIVOT_SEARCH
     engine.frontal_threshold = TIGHT_THRESHOLD
-    return compute_by_fronts(engine, input, most_work, deficiency)
+    return compute_by_fronts(engine, input, most_work, attempt)
 
 
 cdef Status install_values(Engine* engine) noexcept nogil:

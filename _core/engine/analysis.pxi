@@ -147,6 +147,7 @@ cdef Status find_order(Engine* engine, const Matrix* matrix, const Attempt* atte
         diagonal.given,
         engine.dissect,
         diagonal.row_of_position,
+        attempt.last_position,
         threshold * threshold,
         engine.poll,
     )
@@ -179,7 +180,7 @@ cdef Status compute_first_values(
         return TOO_MUCH_WORK
     if not diagonal.row_of_position:
         most_work = MOST_DELAY_FACTOR * (engine.tree.expected_work + lu.work)
-    return compute_by_fronts(engine, values_of(matrix), most_work, &attempt.deficiency)
+    return compute_by_fronts(engine, values_of(matrix), most_work, attempt)
 
 
 cdef Status analyse_and_compute(
@@ -187,6 +188,7 @@ cdef Status analyse_and_compute(
 ) noexcept nogil:
     cdef Diagonal diagonal
     diagonal.row_of_position, diagonal.given, diagonal.survey = NULL, NULL, survey
+    attempt.is_in_even_units = preparation == MATCHED_IN_ANY_UNITS and attempt.scaling == AUTOMATIC
     release_analysis(engine)
     cdef Status status = (
         begin_analysis(&engine.analysis, matrix)
@@ -199,19 +201,32 @@ cdef Status analyse_and_compute(
     return status
 
 
+cdef Status try_preparations(Engine* engine, const Matrix* matrix, Attempt* attempt, Survey survey) noexcept nogil:
+    """Each further try answers one way in which the last has failed, so there are at most four."""
+    cdef Preparation preparation = CHEAPEST if attempt.thoroughness == IF_NEEDED else MATCHED_IN_ANY_UNITS
+    cdef Status status = analyse_and_compute(engine, matrix, attempt, survey, preparation)
+    if status == TOO_MUCH_WORK and engine.tree.expected_work <= attempt.most_expected_work:  # too many delays
+        preparation = MATCHED_ROWS
+        status = analyse_and_compute(engine, matrix, attempt, survey, preparation)
+    if status == ROUNDOFF_PIVOT and engine.analysis.ordering == MINIMUM_DEGREE:  # singular, but no pivot is small
+        status = (
+            find_most_dependent_position(&engine.analysis, &engine.frontal, &attempt.last_position)
+            or analyse_and_compute(engine, matrix, attempt, survey, preparation)
+        )
+        attempt.last_position = NOTHING
+    if status == ROUNDOFF_PIVOT or status == NEEDS_PIVOT_SEARCH:  # the units may be at fault
+        if preparation != MATCHED_IN_ANY_UNITS and attempt.scaling == AUTOMATIC and may_need_scaling(matrix):
+            status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_IN_ANY_UNITS)
+    if status == TOO_MUCH_WORK and engine.tree.expected_work <= attempt.most_expected_work:
+        return NEEDS_PIVOT_SEARCH
+    return status
+
+
 cdef Status factorize_by_analysis(
     Engine* engine, const Matrix* matrix, Attempt* attempt, Survey survey, Cause cause
 ) noexcept nogil:
     """Return NEEDS_PIVOT_SEARCH if only the Markowitz elimination can tell whether the matrix is singular."""
-    cdef Preparation preparation = CHEAPEST if attempt.thoroughness == IF_NEEDED else MATCHED_IN_ANY_UNITS
-    cdef Status status = analyse_and_compute(engine, matrix, attempt, survey, preparation)
-    if (
-        (status == ROUNDOFF_PIVOT or status == NEEDS_PIVOT_SEARCH)
-        and preparation == CHEAPEST and attempt.scaling == AUTOMATIC and may_need_scaling(matrix)
-    ):
-        status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_IN_ANY_UNITS)
-    if status == TOO_MUCH_WORK and engine.tree.expected_work <= attempt.most_expected_work:
-        status = analyse_and_compute(engine, matrix, attempt, survey, MATCHED_ROWS)
+    cdef Status status = try_preparations(engine, matrix, attempt, survey)
     status = status or install_values(engine)
     if status:
         return NEEDS_PIVOT_SEARCH if status == ROUNDOFF_PIVOT else status

@@ -18,6 +18,8 @@ cdef struct Attempt:
     const double* row_weights
     int32_t deleted_position  # that the matrix has lost against B, or NOTHING
     int64_t most_expected_work  # beyond it, an analysis ends in TOO_MUCH_WORK before any arithmetic
+    int32_t last_position  # that an analysis is to eliminate last, or NOTHING
+    bint is_in_even_units  # the scales of the analysis have undone any units
     ScaledCopy scaled_copy
     Blocks blocks
     Repair* repairs
@@ -45,7 +47,7 @@ cdef void begin_attempt(const Engine* engine, Attempt* attempt) noexcept nogil:
         engine.poll,
         INT64_MAX,
     )
-    attempt.deleted_position, attempt.most_expected_work = NOTHING, INT64_MAX
+    attempt.deleted_position, attempt.last_position, attempt.most_expected_work = NOTHING, NOTHING, INT64_MAX
 
 
 cdef void release_attempt(Attempt* attempt) noexcept nogil:

@@ -43,18 +43,14 @@ cdef Status return_to_fronts(Engine* engine) noexcept nogil:
 
 cdef Status compute_new_values(Engine* engine, StaticInput input, Status analysed) noexcept nogil:
     """`analysed` is the status of a `take_over_pivots` that has just been tried, or OK."""
-    cdef Deficiency deficiency
     cdef Status status = analysed
     if analysed or engine.analysis.kind != FRONTS:
         status = status or compute_with_fixed_pivots(engine, input, True)
         if status != NEEDS_PIVOT_SEARCH:
             return status
         status = return_to_fronts(engine)
-    memset(&deficiency, 0, sizeof(deficiency))
     cdef int64_t most_work = engine.counters.fresh_work + engine.tree.expected_work
-    status = status or compute_by_fronts(engine, input, most_work, &deficiency)
-    release(&deficiency.rows)
-    release(&deficiency.columns)
+    status = status or compute_by_fronts(engine, input, most_work, NULL)
     return status if status == OK or status == NO_MEMORY or status == INTERRUPTED else NEEDS_PIVOT_SEARCH
 
 

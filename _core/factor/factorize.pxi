@@ -135,6 +135,7 @@ cdef Status eliminate_and_test(Elimination* e, bint finds_all) noexcept nogil:
     if not e.growth <= DBL_MAX:
         return OVERFLOWED
     e.test.tolerance, e.test.finds_all, e.test.poll = e.pivot_options.tolerance, finds_all, e.pivot_options.poll
+    e.test.left_out = NULL
     status = test_for_roundoff_pivots(&triangles, &e.test)
     e.work += e.test.work
     for step in range(triangles.steps if status == ROUNDOFF_PIVOT else 0):

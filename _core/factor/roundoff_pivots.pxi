@@ -105,7 +105,9 @@ cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) n
         subtract_parts(x, x[t.row_of_step[step]], column.lower)
     for step in range(t.steps - 1, t.first - 1, -1):
         row, column = t.row_of_step[step], column_at(t, step)
-        if t.upper_by_rows:
+        if test.failed[step]:
+            x[row] = pair_of(0, 0)
+        elif t.upper_by_rows:
             x[row] = times(minus(x[row], dot_parts(x, column.upper)), 1 / t.pivot[step])
         else:
             x[row] = times(x[row], 1 / t.pivot[step])
@@ -144,7 +146,7 @@ cdef Status judge_pivots(const Triangles* t, Probes* probes, ErrorBound* bound, 
     cdef Status verdict = OK
     cdef int32_t step
     for step in range(t.first, t.steps):
-        if not screen_step(t, probes, step, &state):
+        if test.failed[step] or not screen_step(t, probes, step, &state):
             continue
         if not bound.sums:
             if is_far_from_singular(t, probes, test):
@@ -176,6 +178,8 @@ cdef Status test_for_roundoff_pivots(const Triangles* triangles, PivotTest* test
     memset(probes.lower_solve, 0, triangles.rows * sizeof(Pair))
     memset(probes.upper_solve, 0, triangles.rows * sizeof(Pair))
     memset(test.failed, 0, triangles.steps)
+    if test.left_out:
+        memcpy(test.failed, test.left_out, triangles.steps)
     memset(&bound, 0, sizeof(bound))
     cdef Status status = judge_pivots(triangles, &probes, &bound, test)
     test.work += bound.work

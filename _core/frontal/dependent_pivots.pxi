@@ -1,6 +1,6 @@
-# Confirming that pivots which have failed the test of singularity show a singular matrix, and not just poor factors.
+# Finding the deficiency of a singular matrix from its fronts, without a rank-revealing elimination.
 #
-# Suppose that they are the last ones of their roots, and that all others have passed. The others then form a regular
+# Suppose that the small pivots are the last ones of their roots, and that all others pass the test. Those form a regular
 # submatrix, and B has its rank if the Schur complement S of that submatrix vanishes. Entry (i, j) of S is y_i^T B x_j,
 # where x_j and y_i are the null vectors that the factors give. Computed from B itself, it carries their errors only to
 # second order. So it is judged as a change is (engine/singularity.pxi): against eps |y|^T |B| |x|, in any units.
@@ -8,7 +8,7 @@
 # Different roots share no entry of that sum, so one pair of vectors serves them all.
 
 cdef enum:
-    MOST_NULL_VECTORS = 8  # for one root. The cost grows with their square, and a rigid body has six.
+    RANDOM_NULL_VECTORS = 2  # combinations of all those of a root, if it has more than MOST_NULL_VECTORS
 
 cdef struct NullVectors:
     double* right  # by step, one vector after the other
@@ -19,36 +19,42 @@ cdef struct NullVectors:
     int count
 
 
-cdef int count_null_vectors(const FrontalLU* factors, const char* failed) noexcept nogil:
-    """The most failed pivots in one root, or 0 if a failed pivot is large or has changed one that passed."""
+cdef int32_t flag_small_last_pivots(const FrontalLU* factors, double ratio, char* flags) noexcept nogil:
+    """Flag the steps at the end of each root whose pivots are below that fraction. Return the most in one root."""
     cdef const Supernodes* s = &factors.supernodes
-    cdef int32_t step, later
-    cdef int count = 0
-    for step in range(s.order):
-        if failed[step]:
-            later = s.end[step] - step - 1
-            if s.lines[0][step].count != later or s.lines[1][step].count != later or (later and not failed[step + 1]):
-                return 0
-            if not fabs(factors.pivot[step]) <= SMALL_PIVOT_RATIO * factors.magnitude[step]:
-                return 0
-            count = max(count, later + 1)
-    return count
+    cdef int32_t step, later, most = 0
+    for step in range(s.order - 1, -1, -1):
+        later = s.end[step] - step - 1
+        flags[step] = (
+            fabs(factors.pivot[step]) <= ratio * factors.magnitude[step]
+            and s.lines[0][step].count == s.lines[1][step].count == later
+            and (not later or flags[step + 1])
+        )
+        most = max(most, flags[step] * (later + 1))
+    return most
+
+
+cdef void substitute_backward(const FrontalLU* factors, int triangle, const char* known, double* x) noexcept nogil:
+    """Solve in place with L^T or U. The components flagged in `known`, which may be NULL, stay as they are."""
+    cdef Entries line
+    cdef int32_t step
+    for step in range(factors.supernodes.order - 1, -1, -1):
+        if not (known and known[step]):
+            line = supernode_line(&factors.supernodes, triangle, step)
+            x[step] = (x[step] - dot(x, line.index, line.value, line.count)) / (factors.pivot[step] if triangle else 1)
 
 
 cdef void solve_for_null_vector(
-    const FrontalLU* factors, const char* failed, int triangle, int number, double* x
+    const FrontalLU* factors, const char* flags, int triangle, int number, bint is_random, double* x
 ) noexcept nogil:
-    """Each root's failed pivot of that number, from its end, gets a 1, and the other failed ones a 0."""
-    cdef const Supernodes* s = &factors.supernodes
-    cdef Entries line
+    """Each root's flagged step of that number, from its end, gets a 1, unless all get random numbers."""
+    cdef uint64_t state = 1 + 2 * number + triangle
     cdef int32_t step
-    for step in range(s.order - 1, -1, -1):
-        line = supernode_line(s, triangle, step)
-        if failed[step]:
-            x[step] = line.count == number
-        else:
-            x[step] = -dot(x, line.index, line.value, line.count)
-            x[step] /= factors.pivot[step] if triangle else 1
+    for step in range(factors.supernodes.order):
+        x[step] = flags[step] and factors.supernodes.end[step] - step - 1 == number
+        if flags[step] and is_random:
+            x[step] = pair_first(random_pair(&state)) / (factors.magnitude[step] if triangle else 1)
+    substitute_backward(factors, triangle, flags, x)
 
 
 cdef bint complement_entry_vanishes(
@@ -92,16 +98,18 @@ cdef void find_roots(const StaticLU* lu, const AssemblyTree* tree, int32_t* root
 
 
 cdef Status confirm_dependent_pivots(
-    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* failed, double level
+    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most, double level
 ) noexcept nogil:
-    """Return SINGULAR if the steps flagged in `failed` are the deficiency of B, and otherwise ROUNDOFF_PIVOT."""
+    """Return SINGULAR if S vanishes for the steps that `flag_small_last_pivots` has flagged, and otherwise OK.
+
+    In a random combination, an entry of S in small units could hide behind the roundoff of the others. So with more
+    than MOST_NULL_VECTORS in a root, the caller has to know that the units are even.
+    """
     cdef size_t order = lu.order, k
     cdef char* storage = NULL
     cdef NullVectors v
-    cdef bint vanishes = True
-    v.count = count_null_vectors(factors, failed)
-    if not 0 < v.count <= MOST_NULL_VECTORS:
-        return ROUNDOFF_PIVOT
+    cdef bint vanishes = True, are_random = most > MOST_NULL_VECTORS
+    v.count = RANDOM_NULL_VECTORS if are_random else most
     if reserve(&storage, lay_out_null_vectors(&v, order, tree.count, NULL)):
         return NO_MEMORY
     lay_out_null_vectors(&v, order, tree.count, storage)
@@ -109,11 +117,49 @@ cdef Status confirm_dependent_pivots(
     for k in range(order):
         v.step_of[0][factors.row_of_step[k]] = v.step_of[1][factors.position_of_step[k]] = <int32_t>k
     for k in range(<size_t>v.count):
-        solve_for_null_vector(factors, failed, 0, <int>k, v.left + k * order)
-        solve_for_null_vector(factors, failed, 1, <int>k, v.right + k * order)
+        solve_for_null_vector(factors, flags, 0, <int>k, are_random, v.left + k * order)
+        solve_for_null_vector(factors, flags, 1, <int>k, are_random, v.right + k * order)
     for k in range(<size_t>(v.count * v.count)):
         vanishes = vanishes and complement_entry_vanishes(
             lu, tree.count, &v, v.left + k // v.count * order, v.right + k % v.count * order, level
         )
     release(&storage)
-    return SINGULAR if vanishes else ROUNDOFF_PIVOT
+    return SINGULAR if vanishes else OK
+
+
+cdef void solve_for_random_vector(const FrontalLU* factors, bint transposed, double* x) noexcept nogil:
+    cdef uint64_t state = 1
+    cdef Entries line
+    cdef int32_t step
+    for step in range(factors.supernodes.order):
+        x[step] = pair_first(random_pair(&state))
+    for step in range(factors.supernodes.order):
+        line = supernode_line(&factors.supernodes, transposed, step)
+        x[step] /= factors.pivot[step] if transposed else 1
+        subtract_line(x, x[step], line.index, line.value, line.count)
+    substitute_backward(factors, not transposed, NULL, x)
+
+
+cdef Status find_most_dependent_position(const StaticLU* lu, const FrontalLU* factors, int32_t* position) noexcept nogil:
+    """The node at which the two null vectors, from one step of inverse iteration, have their largest product.
+
+    The submatrix without it is the furthest from singular. So if that node is eliminated last, its pivot is the small
+    one. `position` is left alone if the vectors overflow.
+    """
+    cdef size_t order = lu.order
+    cdef double* x = NULL
+    cdef double size, largest = 0
+    cdef int32_t step
+    if reserve(&x, 3 * order * sizeof(double)):
+        return NO_MEMORY
+    cdef double* by_node = x + 2 * order
+    solve_for_random_vector(factors, False, x)
+    solve_for_random_vector(factors, True, x + order)
+    for step in range(lu.order):
+        by_node[lu.step_of_row[factors.row_of_step[step]]] = x[order + step]
+    for step in range(lu.order):
+        size = fabs(x[step] * by_node[lu.step_of_position[factors.position_of_step[step]]]) * factors.magnitude[step]
+        if largest < size < INFINITY:
+            largest, position[0] = size, factors.position_of_step[step]
+    release(&x)
+    return OK

@@ -20,6 +20,7 @@
 
 cdef enum:
     NO_FRONT = -1
+    MOST_NULL_VECTORS = 8  # of one root that are tested one by one, at a cost of their square; a rigid body has six
 
 # A front's own steps and entries end where those of the next one begin.
 cdef struct Front:
@@ -68,6 +69,8 @@ cdef Status factorize_fronts(
 ) noexcept nogil
 cdef Triangles frontal_view(const StaticLU* lu, const FrontalLU* factors) noexcept nogil
 cdef void frontal_install(FrontalLU* result, Factors* factors) noexcept nogil
+cdef int32_t flag_small_last_pivots(const FrontalLU* factors, double ratio, char* flags) noexcept nogil
 cdef Status confirm_dependent_pivots(
-    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* failed, double level
+    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most, double level
 ) noexcept nogil
+cdef Status find_most_dependent_position(const StaticLU* lu, const FrontalLU* factors, int32_t* position) noexcept nogil

@@ -63,7 +63,7 @@ cdef Status find_order_and_tree(StaticLU* lu, const Matrix* matrix, OrderRequest
     """After `begin_analysis`. It sets the four maps of the steps, the supernodes and the tree."""
     cdef bint by_degree = request.ordering == MINIMUM_DEGREE
     cdef int32_t step, position
-    lu.ordering = request.ordering
+    lu.ordering, lu.last_position = request.ordering, request.last_position
     cdef Status status = (
         reserve(&lu.supernode_end, lu.order * sizeof(int32_t))
         or build_graph(lu, matrix, request, by_degree)

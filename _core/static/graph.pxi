@@ -85,7 +85,7 @@ cdef void take_singletons(StaticLU* lu, const Matrix* matrix, Sides* sides, doub
 cdef inline void offer_singleton(
     StaticLU* lu, const Matrix* matrix, const Sides* sides, int32_t node, double threshold
 ) noexcept nogil:
-    if is_usable_singleton(lu, matrix, sides, node, threshold):
+    if node != lu.last_position and is_usable_singleton(lu, matrix, sides, node, threshold):
         lu.position_of_step[lu.singletons], lu.step_of_position[node] = node, lu.singletons
         lu.supernode_end[lu.singletons] = lu.singletons + 1
         lu.singletons += 1

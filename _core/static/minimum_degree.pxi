@@ -94,13 +94,13 @@ cdef inline bint is_dense_node(Pattern pattern, int32_t i, int32_t order) noexce
     return count > 100 and count * count > 100 * <int64_t>order
 
 
-cdef void load_graph(QuotientGraph* graph, Pattern pattern, const int32_t* step_of_node) noexcept nogil:
-    """Nodes that have a step already are left out."""
+cdef void load_graph(QuotientGraph* graph, Pattern pattern, const StaticLU* lu) noexcept nogil:
+    """Nodes that have a step already, or are to come last, are left out."""
     cdef Node* nodes = graph.nodes
     cdef int32_t i, j, at, degree, end = 0
     for i in range(graph.order):
         nodes[i] = Node(0, 0, 0, 0, 0, NO_NODE, NO_NODE, i)
-        nodes[i].weight = step_of_node[i] < 0 and not is_dense_node(pattern, i, graph.order)
+        nodes[i].weight = lu.step_of_position[i] < 0 and i != lu.last_position and not is_dense_node(pattern, i, graph.order)
         graph.remaining += nodes[i].weight
     merge_identical_nodes(graph, pattern)
     for i in range(graph.order):
@@ -298,8 +298,10 @@ cdef Status order_nodes(QuotientGraph* graph, StaticLU* lu, Pattern pattern, Pol
         if poll_after(graph.work, &last_poll, poll):
             return INTERRUPTED
     for i in range(graph.order if steps < graph.order else 0):
-        if is_dense_node(pattern, i, graph.order):
+        if is_dense_node(pattern, i, graph.order) and i != lu.last_position:
             lu.position_of_step[steps], lu.supernode_end[steps], steps = i, graph.order, steps + 1
+    if steps < graph.order:
+        lu.position_of_step[steps], lu.supernode_end[steps] = lu.last_position, graph.order
     return OK
 
 
@@ -319,7 +321,7 @@ cdef Status order_by_minimum_degree(StaticLU* lu, Pattern pattern, Poll poll) no
     graph.nodes += 1
     memset(graph.first_of_degree, NO_NODE, (lu.order + 1) * sizeof(int32_t))
     memset(graph.first_of_hash, NO_NODE, (graph.hash_mask + 1) * sizeof(int32_t))
-    load_graph(&graph, pattern, lu.step_of_position)
+    load_graph(&graph, pattern, lu)
     cdef Status status = order_nodes(&graph, lu, pattern, poll)
     lu.work += graph.work + 100 * <int64_t>lu.order
     release(&storage)

@@ -38,6 +38,7 @@ cdef struct OrderRequest:
     const int32_t* given  # the positions, for GIVEN_ORDER
     Dissector dissect
     const int32_t* row_of_position  # the rows to put on the diagonal, or NULL for those that are there
+    int32_t last_position  # that minimum degree is to leave until the end, or -1
     double threshold  # that a row singleton has to pass
     Poll poll
 
@@ -65,6 +66,7 @@ cdef struct StaticLU:
     int32_t* position_of_step
     int32_t* step_of_row
     int32_t* step_of_position
+    int32_t last_position  # as in the request
     int32_t singletons  # the first steps, which change no entry
     int32_t* supernode_end  # by step: the first step after its supernode
     Pattern graph  # of B + B^T by position, unless `input` is that already; it serves only the analysis
