@@ -7,8 +7,6 @@ and NumPy applies the Sherman-Morrison formula; branches whose outage splits the
 
 import harness  # isort: skip
 
-import ctypes
-import ctypes.util
 from collections.abc import Callable
 from itertools import cycle
 from pathlib import Path
@@ -17,52 +15,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from benchmarks.power_grids import Grid, generate_grid, load_grid
+from suitesparse import Klu
 
 import spikelu
 
 TASKS = ("factorize", "refactorize", "solve", "Newton step", "256 solves", "outages")
-COMMON_BYTES = 2048  # more than KLU's struct of options and statistics takes in any version
 LEAST_SECONDS = 0.02  # for one timing, so that short calls are repeated
-
-
-def address(array: np.ndarray) -> ctypes.c_void_p:
-    return ctypes.c_void_p(array.ctypes.data)
-
-
-class Klu:
-    """KLU behind the method names of a `Factorization`."""
-
-    library: Any = None
-
-    def __init__(self, A: sp.csc_array) -> None:
-        self.order, self.options = A.shape[0], ctypes.create_string_buffer(COMMON_BYTES)
-        self.arrays = A.indptr.astype(np.int32, copy=False), A.indices.astype(np.int32, copy=False)
-        self.pattern = tuple(map(address, self.arrays))
-        self.library.klu_defaults(self.options)
-        self.symbolic = ctypes.c_void_p(self.library.klu_analyze(self.order, *self.pattern, self.options))
-        self.numeric = ctypes.c_void_p(
-            self.library.klu_factor(*self.pattern, address(A.data), self.symbolic, self.options)
-        )
-
-    @classmethod
-    def load(cls) -> None:
-        name = ctypes.util.find_library("klu")
-        if not name:
-            raise SystemExit("KLU is not installed; on Debian it is in libsuitesparse-dev")
-        cls.library = ctypes.CDLL(name)
-        cls.library.klu_analyze.restype = cls.library.klu_factor.restype = ctypes.c_void_p
-
-    def refactorize(self, A: sp.csc_array) -> None:
-        self.library.klu_refactor(*self.pattern, address(A.data), self.symbolic, self.numeric, self.options)
-
-    def solve(self, b: np.ndarray) -> np.ndarray:
-        x = b.copy(order="F")
-        self.library.klu_solve(self.symbolic, self.numeric, self.order, x.size // self.order, address(x), self.options)
-        return x
-
-    def __del__(self) -> None:
-        self.library.klu_free_numeric(ctypes.byref(self.numeric), self.options)
-        self.library.klu_free_symbolic(ctypes.byref(self.symbolic), self.options)
 
 
 def speedup(theirs: Callable[[], Any], ours: Callable[[], Any]) -> float:

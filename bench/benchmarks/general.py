@@ -8,7 +8,9 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from .generators import signed_values
+import spikelu
+
+from .generators import QUICK, signed_values
 from .matrices import laplacian
 
 
@@ -85,3 +87,26 @@ KINDS: dict[str, Callable[[int], sp.csc_array]] = {
     "optimality system": lambda side: optimality_system(side // 2),
     "circuit": circuit,
 }
+
+
+class General:
+    params = (list(KINDS),)
+    param_names = ("kind",)
+    timeout = 120
+
+    def setup(self, kind):
+        self.matrix = KINDS[kind](20 if QUICK else 150)
+        self.b = self.matrix @ np.ones(self.matrix.shape[0])
+        self.lu = spikelu.factorize(self.matrix)
+
+    def time_factorize_and_solve(self, kind):
+        spikelu.factorize(self.matrix).solve(self.b)
+
+    def time_refactorize_and_solve(self, kind):
+        self.lu.refactorize(self.matrix)
+        self.lu.solve(self.b)
+
+    def track_entries(self, kind):
+        return self.lu.nnz
+
+    track_entries.unit = "entries"

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from benchmarks.general import helmholtz, lopsided, shuffled_rows, stokes
 from support import assert_factorizes, factorize_tightly, grid_laplacian, sparse_matrix
 
 import spikelu
@@ -95,6 +96,10 @@ def run_until_none_fails(attempt):
         lambda: spikelu.factorize(FULL, method="bartels-golub"),
         lambda: spikelu.factorize(SCALED, method="schur", block_triangular=True),
         lambda: spikelu.factorize(WIDE, basis=range(12), scaling="min-max"),
+        lambda: spikelu.factorize(stokes(4)),
+        lambda: spikelu.factorize(SCALED, ordering=range(len(SCALED))),
+        lambda: spikelu.factorize(shuffled_rows(lopsided(6, 0.5)), ordering="minimum-degree"),
+        lambda: spikelu.factorize(grid_laplacian(7), singular="repair"),
         lambda: spikelu.independent_rows(WIDE),
         lambda: spikelu.scale(WIDE, "min-max"),
         lambda: spikelu.SparseVector(5),
@@ -113,9 +118,10 @@ def test_a_failed_allocation_is_a_memory_error(call):
     assert run_until_none_fails(attempt) > 0
 
 
-@pytest.mark.parametrize("symmetric", [True, False])
-def test_a_failed_allocation_in_a_newton_step_loses_nothing(rng, symmetric):
-    first = sp.csc_array(grid_laplacian(12) + sp.eye_array(144) if symmetric else sparse_matrix(rng, 144))
+@pytest.mark.parametrize("kind", ["definite", "indefinite", "lopsided", "scattered"])
+def test_a_failed_allocation_in_a_newton_step_loses_nothing(rng, kind):
+    matrices = {"definite": helmholtz(12, -1), "indefinite": helmholtz(12, 3.9), "lopsided": lopsided(12)}
+    first = sp.csc_array(matrices.get(kind, sparse_matrix(rng, 144)))
     second, b, U = first.copy(), rng.normal(size=(144, 9)), sp.csc_array(sp.eye_array(144, 9) / 100)
     second.data *= rng.uniform(0.99, 1.01, second.nnz)
     dense = second.toarray()

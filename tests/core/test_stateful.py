@@ -11,6 +11,7 @@ from spikelu import Factorization, SparseVector
 SEEDS = range(1500)
 PATHS = [
     *("markowitz", "minimum-degree", "reused pivots", "blocks", "scaled", "dense tail", "partial", "rook", "complete"),
+    *("natural", "given", "fronts", "delayed pivots"),
     *("requested", "cost", "count", "accuracy", "refinements"),
     *("sliced_triangles", "sliced_matrices", "row_copies", "stored_terms"),
 ]

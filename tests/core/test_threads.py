@@ -99,6 +99,16 @@ def test_ctrl_c_stops_a_factorization():
     assert (lu.solve(np.ones(160_000)) == 0.5).all()
 
 
+def test_ctrl_c_stops_one_large_front(rng):
+    order = 4000
+    lu = factorize(sp.eye_array(order), ordering="natural")
+    arrow = sp.lil_array(sp.diags_array(rng.uniform(1, 2, order)))
+    arrow[0, :] = arrow[:, 0] = 1  # in this order, all the rest fills in
+    arrow = sp.csc_array(arrow)
+    interrupt_soon(lambda: lu.refactorize(arrow))
+    assert (lu.solve(np.ones(order)) == 1).all()
+
+
 def test_a_signal_handler_cannot_reenter():
     lu = factorize(sp.eye_array(160_000))
     with pytest.raises(RuntimeError, match="signal handler"):

@@ -15,6 +15,8 @@ from .patterns import draw_matrix, draw_order
 
 SINGULAR_CHANCE = 0.3
 
+ORDERINGS = ["markowitz", "minimum-degree", "minimum-degree", "natural"]
+
 
 def start(history):
     """Factorize a first matrix. If it is refused, `history.lu` stays None."""
@@ -33,6 +35,8 @@ def start(history):
         model = model.with_basis(draw_basis(draw, model))
     arguments = (draw.matrix_form(model.A if has_basis else model.B),)
     keywords = history.options | ({"basis": model.basis} if has_basis else {})
+    if keywords["pivoting"] == "partial" and not keywords.get("block_triangular") and draw.chance(0.5):
+        keywords["ordering"] = draw.one_of([*ORDERINGS, draw.arrays.permutation(order)])
     make = draw.one_of([factorize, factorize_tightly])
 
     def attempt():

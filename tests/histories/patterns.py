@@ -35,6 +35,22 @@ def _dominant(draw, edges):
     return np.diag(weights.sum(axis=0) + draw.between(1, 2)) - weights
 
 
+def saddle_point(draw, order):
+    """A symmetric pattern with a zero block, whose pivots have to wait for those of their neighbours."""
+    matrix, constraints = mesh(draw, order), order // 3
+    matrix[:constraints, :constraints] = 0
+    pairs = np.arange(constraints), constraints + draw.arrays.permutation(order - constraints)[:constraints]
+    matrix[pairs], matrix[pairs[::-1]] = draw.nonzeros(constraints), draw.nonzeros(constraints)
+    return matrix
+
+
+def lopsided(draw, order):
+    """An indefinite mesh that lacks many mirror images."""
+    matrix = mesh(draw, order) * np.where(draw.arrays.random_sample((order, order)) < 0.3, 0, 1)
+    np.fill_diagonal(matrix, draw.nonzeros(order))
+    return matrix
+
+
 def markov_generator(draw, order):
     """Singular. With a drift, its null vector spans many orders of magnitude, and no pivot need look small."""
     rates = sum(draw.one_of([1, 1, 1, 2, 3, 4, 5]) * np.eye(order, k=k) for k in (-2, -1, 1, 2))
@@ -70,7 +86,9 @@ def with_dependent_lines(draw, matrix):
 
 
 SMALL_FAMILIES = [scattered] * 4 + [dense, dense, block_triangular, block_triangular, tridiagonal, grounded_generator]
+SMALL_FAMILIES += [saddle_point]
 LARGE_FAMILIES = [scattered, dense, block_triangular, tridiagonal, tridiagonal, mesh, mesh, grounded_generator]
+LARGE_FAMILIES += [dense, saddle_point, lopsided]
 
 
 def draw_order(draw):

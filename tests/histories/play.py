@@ -90,6 +90,8 @@ def count_paths(history):
         stats["pivoting"]: True,
         "reused pivots": stats["reused_pivots"],
         "dense tail": stats["dense_tail"] >= 40,
+        "fronts": stats["fronts"],
+        "delayed pivots": stats["delayed_pivots"],
         "blocks": stats["blocks"] > 1,
         "scaled": stats["scaled"],
         "refinements": stats["refinements"],
