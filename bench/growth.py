@@ -5,28 +5,19 @@ Memory is read from /proc in fresh processes, so those two tables need Linux.
 
 import harness  # isort: skip
 
-import multiprocessing
-import re
-import tempfile
 import timeit
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from benchmarks.generators import generate_trace
 from benchmarks.matrices import PATTERNS, laplacian
 from benchmarks.traces import Replayer, Trace
+from memory import MEGABYTE, STATUS, in_fresh_process, peak_bytes, resident_bytes
 
 import spikelu
 
 CALLS = ("lu.ftran(v)", "lu.btran(v)", "lu.btran_unit(0, v)", "lu.ftran_column(1, v)", "lu.ftran_column(1, v, w)")
-PARTS = ("data", "indices", "indptr")
-STATUS = Path("/proc/self/status")
-MEGABYTE = 1e6
 
 
 def print_calls(quick: bool) -> None:
@@ -71,33 +62,12 @@ def print_times(order: int) -> None:
         harness.print_row(name, *np.column_stack([small, large, large / small]).flat)
 
 
-def resident_bytes(field: str) -> int:
-    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", STATUS.read_text())[0])
-
-
-def in_fresh_process(function: Callable[..., Any], *arguments: object) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def peak_of_factorizing(folder: Path) -> tuple[int, int]:
-    """The matrix is loaded from files, because the factors could reuse unseen the memory freed by building it."""
-    matrix = sp.csc_array(tuple(np.load(folder / f"{part}.npy") for part in PARTS))
-    spikelu.factorize(laplacian(8, 2))  # This loads the pages of code, which count as resident memory too.
-    before = resident_bytes("VmRSS")
-    entries = spikelu.factorize(matrix).nnz
-    return resident_bytes("VmHWM") - before, entries
-
-
 def print_peaks(order: int) -> None:
     caption = "Peak memory of `factorize` beyond one copy of the matrix; the bound is 64 bytes an entry and 400 a row."
     harness.print_heading(caption, "matrix", "rows", "entries of the factors", "peak, MB", "bound, MB", "peak / bound")
     for name, make in (PATTERNS | {"grid": lambda size: laplacian(int((size / 10) ** 0.5), 2)}).items():
         for matrix in map(make, (order // 10, order)):
-            with tempfile.TemporaryDirectory() as folder:
-                for part in PARTS:
-                    np.save(Path(folder, part), getattr(matrix, part))
-                peak, entries = in_fresh_process(peak_of_factorizing, Path(folder))
+            peak, entries = peak_bytes(spikelu.factorize, matrix), spikelu.factorize(matrix).nnz
             rows = matrix.shape[0]
             peak, bound = peak - 12 * matrix.nnz - 4 * rows, 64 * entries + 400 * rows
             harness.print_row(name, rows, entries, peak / MEGABYTE, bound / MEGABYTE, peak / bound)

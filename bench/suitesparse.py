@@ -2,7 +2,7 @@
 
 import ctypes
 import ctypes.util
-from typing import Any
+from functools import cache
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,6 +10,7 @@ import scipy.sparse as sp
 COMMON_BYTES = 2048  # more than KLU's struct of options and statistics takes in any version
 
 
+@cache
 def load_library(name: str) -> ctypes.CDLL:
     path = ctypes.util.find_library(name)
     if not path:
@@ -24,9 +25,9 @@ def address(array: np.ndarray) -> ctypes.c_void_p:
 class Klu:
     """KLU behind the method names of a `Factorization`."""
 
-    library: Any = None
-
     def __init__(self, A: sp.csc_array) -> None:
+        self.library = load_library("klu")
+        self.library.klu_analyze.restype = self.library.klu_factor.restype = ctypes.c_void_p
         self.order, self.options = A.shape[0], ctypes.create_string_buffer(COMMON_BYTES)
         self.arrays = A.indptr.astype(np.int32, copy=False), A.indices.astype(np.int32, copy=False)
         self.pattern = tuple(map(address, self.arrays))
@@ -35,11 +36,6 @@ class Klu:
         self.numeric = ctypes.c_void_p(
             self.library.klu_factor(*self.pattern, address(A.data), self.symbolic, self.options)
         )
-
-    @classmethod
-    def load(cls) -> None:
-        cls.library = load_library("klu")
-        cls.library.klu_analyze.restype = cls.library.klu_factor.restype = ctypes.c_void_p
 
     def refactorize(self, A: sp.csc_array) -> None:
         self.library.klu_refactor(*self.pattern, address(A.data), self.symbolic, self.numeric, self.options)
@@ -57,16 +53,11 @@ class Klu:
 class Umfpack:
     """UMFPACK behind the same names. A matrix has 32-bit, sorted indices."""
 
-    library: Any = None
-
     def __init__(self, A: sp.csc_array) -> None:
+        self.library = load_library("umfpack")
         self.symbolic, self.numeric = ctypes.c_void_p(), ctypes.c_void_p()
         self.library.umfpack_di_symbolic(*A.shape, *self.arrays_of(A), ctypes.byref(self.symbolic), None, None)
         self.refactorize(A)
-
-    @classmethod
-    def load(cls) -> None:
-        cls.library = load_library("umfpack")
 
     @staticmethod
     def arrays_of(A: sp.csc_array) -> list[ctypes.c_void_p]:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from benchmarks.power_grids import Grid, generate_grid, load_grid
-from suitesparse import Klu
+from suitesparse import Klu, load_library
 
 import spikelu
 
@@ -76,7 +76,7 @@ def main() -> None:
     parser = harness.argument_parser(__doc__, traces=False)
     parser.add_argument("grids", nargs="*", type=Path, help=".npz files, as bench/README.md says (default: generated)")
     arguments = parser.parse_args()
-    Klu.load()
+    load_library("klu")
     sizes = [300] if arguments.quick else [2_000, 10_000, 70_000]
     harness.print_machine()
     harness.print_heading("KLU's time over spikelu's.", "grid", *TASKS)

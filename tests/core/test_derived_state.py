@@ -139,8 +139,9 @@ def test_after_refactorize_it_is_as_fast_as_a_fresh_one(options, history):
     used.refactorize()
 
     def work_of_a_pivot(lu):
-        for _ in range(20):  # the choice of a hypersparse solve follows the recent results
-            lu.btran_unit(1000, SparseVector(2000))
+        for position in range(100, 900, 200):  # the choice of a hypersparse solve follows the recent results
+            lu.btran_unit(position, SparseVector(2000))
+            lu.update(position, 2 * B[:, [position]])
         touched, tested, rho = lu.stats["entries_touched"], lu._read("events")[0]["tested_changes"], SparseVector(2000)
         lu.btran_unit(1000, rho)
         lu.update(1000, 2 * B[:, [1000]])

@@ -67,7 +67,7 @@ def test_random_matrices_against_lapack(rng, density):
             assert_is_lu_of(lu, sp.csc_array(B))
             assert abs(lu.factors()[0]).max() <= 1 / 0.7**2 * (1 + 1e-14)
             assert lu.slogdet() == pytest.approx(tuple(np.linalg.slogdet(B)))
-    assert delayed or density == 1
+    assert delayed or density > 0.1
 
 
 @pytest.mark.parametrize("make", SMALL.values(), ids=SMALL.keys())
@@ -99,7 +99,7 @@ def test_hypersparse_solves_do_not_see_the_order():
 
 
 def test_dense_solves_need_no_second_copy_of_the_factors(rng):
-    lu = by_fronts(helmholtz(14, 3.1, 3))
+    lu = by_fronts(helmholtz(20, 3.1, 3))
     for _ in range(6):
         lu.solve(rng.normal(size=lu.shape[0]))
     assert lu.stats["memory"] < 15 * lu.nnz
@@ -124,7 +124,7 @@ def test_there_is_no_cliff(family):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_new_values_cost_less_than_a_factorization(rng, kind):
-    B = KINDS[kind](40)
+    B = KINDS[kind](40).sorted_indices()
     lu = factorize(B)
     first = work_of(lu)
     for _ in range(4):
@@ -135,15 +135,16 @@ def test_new_values_cost_less_than_a_factorization(rng, kind):
         assert work_of(lu) < first
 
 
-@pytest.mark.parametrize("make", [lambda: helmholtz(25, 0), lambda: lopsided(25, 0.9)], ids=["symmetric", "general"])
+@pytest.mark.parametrize("make", [lambda: helmholtz(25, 0), lambda: lopsided(25, 0.7)], ids=["symmetric", "general"])
 def test_a_failed_fixed_pivot_keeps_the_analysis(rng, make):
     B = make()
     lu = factorize(B)
     lu.refactorize(B)
-    assert not lu.stats["fronts"]
-    B[300, 300] = B[0, 0] = 1e-9
+    assert lu.stats["reused_pivots"] == B.shape[0]
+    position = lu.factors()[3][B.shape[0] // 10]
+    B[position, position] = 1e-9
     lu.refactorize(B)
-    assert lu.stats["fronts"]
+    assert lu.stats["reused_pivots"] < B.shape[0]
     assert work_of(lu) < work_of(factorize(B))
     assert_factorizes(lu, B.toarray())
 

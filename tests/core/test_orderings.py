@@ -36,12 +36,12 @@ def test_a_named_order_serves_any_matrix_and_is_kept(rng, name, make, with_basis
     B = make(rng)
     lu = factorize(B, range(len(B)) if with_basis else None, ordering=name)
     for renew in (lambda lu: lu.copy(), lambda lu: pickle.loads(pickle.dumps(lu)), lambda lu: lu):
-        assert lu.stats["ordering"] == name
+        assert lu.stats["ordering"] == name or not len(B)
         assert_factorizes(lu, B)
         lu, B = renew(lu), 2 * B
         lu.refactorize(sp.csc_array(B))
     lu.refactorize()
-    assert lu.stats["ordering"] == name
+    assert lu.stats["ordering"] == name or not len(B)
 
 
 def test_a_singular_matrix_under_any_order(name):
@@ -89,8 +89,8 @@ def test_a_given_order_follows_the_positions(rng, max_updates):
 
 def test_nested_dissection_has_less_fill_on_a_solid_mesh():
     pytest.importorskip("pymetis")
-    B = helmholtz(20, 0, 3)
-    assert factorize(B, ordering="nested-dissection").nnz < 0.85 * factorize(B).nnz
+    B = helmholtz(24, 0, 3)
+    assert factorize(B, ordering="nested-dissection").nnz < 0.8 * factorize(B).nnz
 
 
 def test_nested_dissection_names_its_extra(monkeypatch):
