@@ -158,8 +158,8 @@ class Factorization(Core):
         Parameters
         ----------
         B : (m, m) array_like or sparse array, optional
-            The new matrix. If it has the pattern of the last one, stored zeros included, only the arithmetic is
-            repeated. Every pivot is tested, and if one fails, all are chosen afresh.
+            The new matrix. If it has the pattern of the last one, stored zeros included, the analysis is kept and
+            only the arithmetic is repeated. Every pivot is tested, and one that fails is replaced.
 
         Raises
         ------
