@@ -33,7 +33,8 @@ cdef Status note_failed_pivots(const FrontalLU* frontal, const char* failed, Def
     deficiency.passes_without_tolerance, count = not frontal.has_zero_pivot, 0
     for step in range(order):
         if failed[step]:
-            deficiency.rows[count], deficiency.columns[count] = frontal.row_of_step[step], frontal.position_of_step[step]
+            deficiency.rows[count] = frontal.row_of_step[step]
+            deficiency.columns[count] = frontal.position_of_step[step]
             count += 1
     qsort(deficiency.rows, count, sizeof(int32_t), compare_indices)
     qsort(deficiency.columns, count, sizeof(int32_t), compare_indices)

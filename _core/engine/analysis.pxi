@@ -1,7 +1,7 @@
 # A fresh factorization after an analysis: choosing the scales, the rows for the diagonal and the order.
 #
-# The fronts pivot, so these choices affect only the fill and the number of delayed pivots. The cheapest preparation that
-# gives a strong diagonal is taken:
+# The fronts pivot, so these choices affect only the fill and the number of delayed pivots. The cheapest preparation
+# that gives a strong diagonal is taken:
 #
 #     1. none
 #     2. equilibration

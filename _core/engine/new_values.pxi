@@ -59,7 +59,8 @@ cdef Status compute_on_analysed_pattern(Engine* engine, StaticInput input) noexc
     if engine.analysis.kind == GENERAL_PATTERN and not may_reuse_pivots(engine):
         return NEEDS_PIVOT_SEARCH
     # Without updates, B has the analysed pattern too.
-    if engine.analysis.kind == FRONTS and not engine.updates and may_reuse_pivots(engine) and columns_are_cheaper(engine):
+    cdef bint has_fresh_fronts = engine.analysis.kind == FRONTS and not engine.updates
+    if has_fresh_fronts and may_reuse_pivots(engine) and columns_are_cheaper(engine):
         swap_analyses(engine)
         status = take_over_pivots(engine, &engine.matrix, INT64_MAX)
     return compute_new_values(engine, input, status)

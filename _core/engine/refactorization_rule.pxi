@@ -69,8 +69,8 @@ cdef inline Cause cause_to_record(Cause due) noexcept nogil:
 # New values are first tried with the previous pivots. A Markowitz order suits the values that it was found for, so
 # from time to time a search shows whether there is a better one by now.
 cdef double SEARCH_GAIN = 1.1  # a search that does not lower the fill by this factor was in vain
-# Previous pivots may give this multiple of the least fill that a search has found. It has to allow for entries that were
-# zero, or cancelled, in that search.
+# Previous pivots may give this multiple of the least fill that a search has found. It has to allow for entries that
+# were zero, or cancelled, in that search.
 cdef double FILL_ALLOWANCE = 1.25
 cdef enum:
     FEWEST_REUSES = 8  # in a row. The limit doubles whenever it is reached and the search finds nothing better.

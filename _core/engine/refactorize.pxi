@@ -38,7 +38,9 @@ cdef inline bint allows_analysis(const Engine* engine, const Attempt* attempt) n
     return attempt.pivot_options.pivoting == PARTIAL and not engine.options.block_triangular
 
 
-cdef Status find_factors(Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint will_repair) noexcept nogil:
+cdef Status find_factors(
+    Engine* engine, Matrix* matrix, Attempt* attempt, Cause cause, bint will_repair
+) noexcept nogil:
     """Choose the pivots afresh. After SINGULAR, the attempt has the deficiency."""
     cdef Ordering ordering = engine.options.ordering
     cdef bint is_automatic = ordering == AUTOMATIC_ORDER

@@ -115,7 +115,7 @@ cdef inline bint is_roundoff(const Engine* engine, SchurComplement s) noexcept n
 
 
 cdef void weigh_by_right_side(Engine* engine, Entries right_side, int side) noexcept nogil:
-    """Leave in SIZES, for each unknown, its coefficients in the rows of the right-hand side, over that side's entries."""
+    """Leave in SIZES each unknown's coefficients in the rows of the right-hand side, over that side's entries."""
     cdef double* weights = buffer(engine, TRIAL)
     cdef double* zeros = buffer(engine, RIGHT_SIDE)
     cdef int32_t k

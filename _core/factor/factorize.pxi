@@ -63,7 +63,9 @@ cdef Status eliminate_once(Elimination* e) noexcept nogil:
     if status or e.rank == min(e.matrix.rows, e.matrix.columns):
         return status
     cdef double kernel_entries = e.input_entries * (1 - e.rank / <double>e.matrix.rows)
-    return TOO_MUCH_WORK if LEAST_KERNEL_ENTRY_WORK * kernel_entries > e.pivot_options.most_work else eliminate_kernel(e)
+    if LEAST_KERNEL_ENTRY_WORK * kernel_entries > e.pivot_options.most_work:
+        return TOO_MUCH_WORK
+    return eliminate_kernel(e)
 
 
 cdef size_t lay_out_view(Triangles* t, char* base) noexcept nogil:

@@ -95,7 +95,9 @@ cdef void renumber_steps(StaticLU* lu, MergedNode* nodes) noexcept nogil:
         lu.position_of_step[lu.step_of_position[step]] = lu.row_of_step[lu.step_of_row[step]] = step
 
 
-cdef void list_fronts(const StaticLU* lu, const MergedNode* nodes, AssemblyTree* tree, int32_t* front_of) noexcept nogil:
+cdef void list_fronts(
+    const StaticLU* lu, const MergedNode* nodes, AssemblyTree* tree, int32_t* front_of
+) noexcept nogil:
     """`front_of` receives the front of each step."""
     cdef int32_t step, k, parent
     cdef double rows, work = 0

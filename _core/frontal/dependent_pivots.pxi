@@ -1,7 +1,7 @@
 # Finding the deficiency of a singular matrix from its fronts, without a rank-revealing elimination.
 #
-# Suppose that the small pivots are the last ones of their roots, and that all others pass the test. Those form a regular
-# submatrix, and B has its rank if the Schur complement S of that submatrix vanishes. Entry (i, j) of S is y_i^T B x_j,
+# Suppose that the small pivots are the last ones of their roots, and that all others pass the test. Those form a
+# regular submatrix, and B has its rank if its Schur complement S vanishes. Entry (i, j) of S is y_i^T B x_j,
 # where x_j and y_i are the null vectors that the factors give. Computed from B itself, it carries their errors only to
 # second order. So it is judged as a change is (engine/singularity.pxi): against eps |y|^T |B| |x|, in any units.
 #
@@ -98,7 +98,8 @@ cdef void find_roots(const StaticLU* lu, const AssemblyTree* tree, int32_t* root
 
 
 cdef Status confirm_dependent_pivots(
-    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most, double level
+    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most,
+    double level,
 ) noexcept nogil:
     """Return SINGULAR if S vanishes for the steps that `flag_small_last_pivots` has flagged, and otherwise OK.
 
@@ -140,7 +141,9 @@ cdef void solve_for_random_vector(const FrontalLU* factors, bint transposed, dou
     substitute_backward(factors, not transposed, NULL, x)
 
 
-cdef Status find_most_dependent_position(const StaticLU* lu, const FrontalLU* factors, int32_t* position) noexcept nogil:
+cdef Status find_most_dependent_position(
+    const StaticLU* lu, const FrontalLU* factors, int32_t* position
+) noexcept nogil:
     """The node at which the two null vectors, from one step of inverse iteration, have their largest product.
 
     The submatrix without it is the furthest from singular. So if that node is eliminated last, its pivot is the small

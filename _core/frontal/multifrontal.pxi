@@ -87,7 +87,9 @@ cdef void list_rows_and_columns(Assembly* a, const AssemblyTree* tree, int32_t n
             block = block_at(a, child)
             list_names(a, side, names_of(block, side), block.size[side], 1)
             child = block.sibling
-        list_names(a, side, <int32_t*>&tree.entries[front.first_entry] + side, front[1].first_entry - front.first_entry, 2)
+        list_names(
+            a, side, <int32_t*>&tree.entries[front.first_entry] + side, front[1].first_entry - front.first_entry, 2
+        )
     a.front.rows, a.front.columns = a.count[0], a.count[1]
 
 

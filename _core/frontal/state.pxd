@@ -71,6 +71,7 @@ cdef Triangles frontal_view(const StaticLU* lu, const FrontalLU* factors) noexce
 cdef void frontal_install(FrontalLU* result, Factors* factors) noexcept nogil
 cdef int32_t flag_small_last_pivots(const FrontalLU* factors, double ratio, char* flags) noexcept nogil
 cdef Status confirm_dependent_pivots(
-    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most, double level
+    const StaticLU* lu, const AssemblyTree* tree, const FrontalLU* factors, const char* flags, int32_t most,
+    double level,
 ) noexcept nogil
 cdef Status find_most_dependent_position(const StaticLU* lu, const FrontalLU* factors, int32_t* position) noexcept nogil

@@ -249,7 +249,10 @@ cdef Status scale_by_matching(Scaling* scaling, const Matrix* matrix, double wid
     cdef int32_t row
     m.matrix, m.entries_read = matrix, 0
     m.row_shift, m.column_shift = scaling.shift[ROW_SIDE], scaling.shift[COLUMN_SIDE]
-    if reserve(&scaling.row_of_column, matrix.columns * sizeof(int32_t)) or reserve(&storage, lay_out_matching(&m, NULL)):
+    if (
+        reserve(&scaling.row_of_column, matrix.columns * sizeof(int32_t))
+        or reserve(&storage, lay_out_matching(&m, NULL))
+    ):
         return NO_MEMORY
     m.row_of_column = scaling.row_of_column
     lay_out_matching(&m, storage)

@@ -100,7 +100,9 @@ cdef void load_graph(QuotientGraph* graph, Pattern pattern, const StaticLU* lu) 
     cdef int32_t i, j, at, degree, end = 0
     for i in range(graph.order):
         nodes[i] = Node(0, 0, 0, 0, 0, NO_NODE, NO_NODE, i)
-        nodes[i].weight = lu.step_of_position[i] < 0 and i != lu.last_position and not is_dense_node(pattern, i, graph.order)
+        nodes[i].weight = (
+            lu.step_of_position[i] < 0 and i != lu.last_position and not is_dense_node(pattern, i, graph.order)
+        )
         graph.remaining += nodes[i].weight
     merge_identical_nodes(graph, pattern)
     for i in range(graph.order):

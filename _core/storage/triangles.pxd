@@ -31,8 +31,8 @@ cdef extern from *:
     # A pivot below this fraction of its estimated sensitivity may be roundoff. The margin over eps covers unlucky
     # random numbers, and the factors' own growth is counted apart.
     const double SUSPICIOUS "1e-13"
-    # A pivot that is roundoff shows a dependent column only if it is below this fraction of the column, about sqrt(eps).
-    # A larger one has been spoiled by an ill-conditioned block before it.
+    # A pivot that is roundoff shows a dependent column only if it is below this fraction of the column, about
+    # sqrt(eps). A larger one has been spoiled by an ill-conditioned block before it.
     const double SMALL_PIVOT_RATIO "1e-8"
 
 
