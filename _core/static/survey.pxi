@@ -32,6 +32,8 @@ cdef double sample_symmetry(const Matrix* matrix) noexcept nogil:
         j = <int32_t>(<int64_t>n * matrix.columns // samples)
         column = matrix_column(matrix, j)
         i = column.index[n % column.count] if column.count else j
+        if i == j and column.count:  # a regular pattern could otherwise show only its diagonal
+            i = column.index[(n + 1) % column.count]
         if i != j:
             column, sampled = matrix_column(matrix, i), sampled + 1
             for k in range(column.count):
