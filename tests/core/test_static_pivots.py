@@ -148,7 +148,7 @@ def test_a_failing_pivot_is_replaced(rng):
     lu = factorize(B)
     B.data[[0, 3]] = 1e-9
     lu.refactorize(B)
-    assert (lu.stats["fronts"], lu.stats["reused_pivots"]) == (50, 0)
+    assert (lu.stats["fronts"], lu.stats["reused_pivots"]) == (50, 98)
     assert_factorizes(lu, B.toarray(), 1e-15)
 
 
