@@ -85,16 +85,20 @@ cdef const Octet* inverse_probes(Engine* engine) noexcept nogil:
     return space.probes
 
 
-cdef Octet dot_by_step(const Factors* factors, Entries v, const Octet* x, Octet* sizes) noexcept nogil:
-    """v . x, for eight vectors x by step and scaled. `sizes` receives |v| . |x|."""
-    cdef Octet term, total = octet_of(0)
-    cdef int32_t at, step
-    sizes[0] = total
+cdef inline void dot_by_step(
+    const Factors* factors, Entries v, const double* x, const int count, double* totals, double* sizes
+) noexcept nogil:
+    """v . x and |v| . |x|, for `count` neighbours among eight interleaved vectors x, by step and scaled."""
+    cdef int32_t at, step, side
+    cdef double factor
+    for side in range(count):
+        totals[side] = sizes[side] = 0
     for at in range(v.count):
         step = factors.step_of_position[v.index[at]]
-        term = octet_scale(x[step], v.value[at] * (factors.column_scale[step] if factors.scaled else 1))
-        total, sizes[0] = octet_add(total, term), octet_add(sizes[0], octet_abs(term))
-    return total
+        factor = v.value[at] * (factors.column_scale[step] if factors.scaled else 1)
+        for side in range(count):
+            totals[side] += factor * x[<size_t>step * OCTET + side]
+            sizes[side] += fabs(factor * x[<size_t>step * OCTET + side])
 
 
 cdef void solve_for_left_vectors(Engine* engine, const Terms* terms, const TermBlock* block) noexcept nogil:
@@ -115,17 +119,16 @@ cdef void solve_for_left_vectors(Engine* engine, const Terms* terms, const TermB
 
 cdef void find_multiples(const Engine* engine, const Terms* terms, TermBlock* block) noexcept nogil:
     """A denominator that has lost many digits to cancellation gets a multiple of NaN, which no check passes."""
-    cdef double[OCTET] products, sizes
-    cdef Octet size
+    cdef const double* w = <double*>block_part(engine, BLOCK_BY_STEP)
+    cdef double product = 0, size = 0
     cdef Entries v
     cdef int32_t side
     memset(block.multiples, 0, sizeof(block.multiples))
     for side in range(block.count):
         v = matrix_column(&terms.right, block.first + side)
-        octet_store(products, 1, dot_by_step(&engine.factors, v, block_part(engine, BLOCK_BY_STEP), &size))
-        octet_store(sizes, 1, size)
-        block.denominators[side], block.multiples[side] = 1 + products[side], NAN
-        if fabs(block.denominators[side]) > max(SMALL_SUM, engine.options.tolerance) * (1 + sizes[side]):
+        dot_by_step(&engine.factors, v, w + side, 1, &product, &size)
+        block.denominators[side], block.multiples[side] = 1 + product, NAN
+        if fabs(block.denominators[side]) > max(SMALL_SUM, engine.options.tolerance) * (1 + size):
             block.multiples[side] = pair_first(dot_with_size(v, terms.base)) / block.denominators[side]
 
 
@@ -232,11 +235,10 @@ cdef bint passes_with_stored_terms(Engine* engine, const Terms* terms, int32_t k
 
 cdef double inverse_row_size(const Engine* engine, const Octet* probes, Entries v) noexcept nogil:
     """Estimate the 2-norm of B^-T v by the mean of its products with the random vectors."""
-    cdef double[OCTET] products
+    cdef double[OCTET] products, sizes
     cdef double total = 0
-    cdef Octet sizes
     cdef int side
-    octet_store(products, 1, dot_by_step(&engine.factors, v, probes, &sizes))
+    dot_by_step(&engine.factors, v, <const double*>probes, OCTET, products, sizes)
     for side in range(OCTET):
         total += fabs(products[side])
     return total / <double>OCTET
