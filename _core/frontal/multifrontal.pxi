@@ -124,7 +124,7 @@ cdef Status assemble_front(Assembly* a, const StaticLU* lu, const AssemblyTree* 
     cdef Coordinates entry
     cdef int32_t k
     cdef int side
-    if reserve_ahead(&a.front.values, size):
+    if reserve_dense(&a.front.values, size, True):
         return NO_MEMORY
     memset(a.front.values, 0, size)
     for k in range(tree.fronts[number].first_entry, tree.fronts[number + 1].first_entry):
@@ -174,7 +174,7 @@ cdef Status push_contribution(Assembly* a, int pivots, int32_t parent) noexcept 
         return OK
     if a.stack_size > 2 * a.live_size:
         compact_stack(a)
-    if reserve_ahead(&a.stack, a.stack_size + size):
+    if reserve_dense(&a.stack, a.stack_size + size, True):
         return NO_MEMORY
     cdef Contribution* block = block_at(a, a.stack_size)
     block.parent, block.delayed, block.size[0], block.size[1] = parent, front.summed - pivots, rows, columns

@@ -28,7 +28,7 @@ cdef Status begin_frontal_lu(FrontalLU* result, int32_t order, int64_t entries) 
         reserve(&s.lines[0], order * sizeof(SharedLine))
         or reserve(&s.lines[1], order * sizeof(SharedLine))
         or reserve(&s.end, order * sizeof(int32_t))
-        or reserve(&s.value, entries * sizeof(double))
+        or reserve_dense(&s.value, entries * sizeof(double), False)
         or reserve(&result.row_of_step, order * sizeof(int32_t))
         or reserve(&result.position_of_step, order * sizeof(int32_t))
         or reserve(&result.identity, order * sizeof(int32_t))
@@ -142,7 +142,7 @@ cdef Status store_front(StaticLU* lu, const DenseFront* front, int pivots, Front
         return TOO_LARGE
     if reserve_ahead(&s.index, (s.index_size + lines) * sizeof(int32_t)):
         return NO_MEMORY
-    if reserve_ahead(&s.value, (s.value_size + pivots * (lines - pivots - 1)) * sizeof(double)):
+    if reserve_dense(&s.value, (s.value_size + pivots * (lines - pivots - 1)) * sizeof(double), True):
         return NO_MEMORY
     if has_avx2():
         copy_front_avx2(lu, front, pivots, result)

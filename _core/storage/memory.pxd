@@ -22,6 +22,7 @@ cdef struct BufferTraversal:
 cdef Status reserve(void* block, size_t size) noexcept nogil
 cdef Status reserve_zeroed(void* block, size_t size) noexcept nogil
 cdef Status reserve_ahead(void* block, size_t size) noexcept nogil
+cdef Status reserve_dense(void* block, size_t size, bint ahead) noexcept nogil
 cdef void release(void* block) noexcept nogil
 cdef void visit(BufferTraversal* traversal, void* block) noexcept nogil
 

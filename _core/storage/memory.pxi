@@ -67,8 +67,6 @@ cdef Status reserve(void* block, size_t size) noexcept nogil:
     cdef char* grown = <char*>realloc(old - HEADER if old else NULL, size + HEADER)
     if not grown:
         return NO_MEMORY
-    if size >= HUGE_BLOCK:
-        ask_for_huge_pages(grown, size + HEADER)
     if watched:
         blocks += old == NULL
     (<size_t*>grown)[0] = size
@@ -98,6 +96,16 @@ cdef Status reserve_ahead(void* block, size_t size) noexcept nogil:
     if pointer_in(block) and size_of(pointer_in(block)) >= size:
         return OK
     return reserve(block, size + size // SPARE_DIVISOR + SPARE_BYTES)
+
+
+cdef Status reserve_dense(void* block, size_t size, bint ahead) noexcept nogil:
+    """As `reserve` or `reserve_ahead`, on large pages. Other blocks go without: many solves ran slower on them."""
+    cdef size_t before = size_of(pointer_in(block))
+    if reserve_ahead(block, size) if ahead else reserve(block, size):
+        return NO_MEMORY
+    if size > before and size >= HUGE_BLOCK:
+        ask_for_huge_pages(pointer_in(block) - HEADER, size_of(pointer_in(block)) + HEADER)
+    return OK
 
 
 cdef void release(void* block) noexcept nogil:
