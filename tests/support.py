@@ -1,6 +1,9 @@
 """Generators and measures that the core's tests share."""
 
+import warnings
+
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 from benchmarks.errors import backward_error
 from benchmarks.traces import METHODS
@@ -84,3 +87,10 @@ def assert_factorizes(lu, B, tolerance=1e-10):
         assert sorted(vector.indices) == np.flatnonzero(vector.array).tolist()
         assert backward_error(matrix, vector.array, b) < tolerance
         assert_solves(lu, matrix, solve(b), b)
+
+
+def read_matrix(path):
+    # SciPy warns unless it is told which class to return, and its oldest supported version cannot be told.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The default value for `spmatrix`", DeprecationWarning)
+        return sp.csc_array(sp.load_npz(path) if path.suffix == ".npz" else scipy.io.mmread(path))

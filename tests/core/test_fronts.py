@@ -4,12 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
-import scipy.io
 import scipy.sparse as sp
 from benchmarks.errors import componentwise_error
 from benchmarks.general import KINDS, helmholtz, lopsided, optimality_system, shuffled_rows, stokes
 from scipy.sparse.linalg import splu
-from support import assert_factorizes, grid_laplacian
+from support import assert_factorizes, grid_laplacian, read_matrix
 
 from spikelu import SingularMatrixError, SparseVector, factorize
 
@@ -186,7 +185,7 @@ def test_a_small_pivot_beside_a_singular_block_is_not_counted():
 )
 def test_real_matrices(shared, rng, name):
     (path,) = (shared / "matrices").glob(f"{name}.*")
-    B = sp.csc_array(sp.load_npz(path) if path.suffix == ".npz" else scipy.io.mmread(path))
+    B = read_matrix(path)
     lu, b = factorize(B), B @ rng.uniform(1, 2, B.shape[0])
     for _ in range(3):
         assert componentwise_error(B, lu.solve(b), b) < 1e-11

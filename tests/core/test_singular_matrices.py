@@ -5,10 +5,10 @@ A Markov generator has columns that sum to zero, so it is singular. If its chain
 
 import numpy as np
 import pytest
-import scipy.io
 import scipy.sparse as sp
 from benchmarks.errors import componentwise_error
 from scipy.sparse.csgraph import structural_rank
+from support import read_matrix
 
 from spikelu import SingularMatrixError, factorize, independent_columns
 
@@ -129,7 +129,7 @@ def test_a_generator_cannot_be_built_by_updates(rng, variant, rates, automatic):
 
 @pytest.mark.parametrize("options", [*RULES, {"scaling": None}], ids=str)
 def test_the_rank_of_a_real_matrix(shared, options):
-    B = sp.csc_array(scipy.io.mmread(shared / "singular" / "fidapm05.mtx"))
+    B = read_matrix(shared / "singular" / "fidapm05.mtx")
     assert len(independent_columns(B)) == 41
     assert_deficiency(B, 1, **options)
 
