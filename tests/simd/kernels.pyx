@@ -12,7 +12,7 @@ from libc.stdio cimport printf
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 
-include "layers.pxi"  # `.ci/simd` writes this list of the files of storage/, static/ and solve/
+include "layers.pxi"  # `.ci/simd` writes this list of the files of storage/, static/, frontal/ and solve/
 
 
 cdef extern from "simd/sparse_axpy.h" nogil:
@@ -28,16 +28,16 @@ cdef enum:
 
 
 cdef void dgemm(
-    char* left, char* right, int* m, int* n, int* k, double* one, double* a, int* a_lead, double* b, int* b_lead,
-    double* zero, double* c, int* c_lead,
+    char* left, char* right, int* m, int* n, int* k, double* alpha, double* a, int* a_lead, double* b, int* b_lead,
+    double* beta, double* c, int* c_lead,
 ) noexcept nogil:
-    """The one form that the kernels call, c = a b^T, as there is no BLAS here."""
-    cdef int i, j, p
+    """The forms that the kernels call, in which only b may be transposed, as there is no BLAS here."""
+    cdef int i, j, p, inner_stride = 1 if right[0] == b"N" else b_lead[0], outer_stride = b_lead[0] + 1 - inner_stride
     for j in range(n[0]):
         for i in range(m[0]):
-            c[j * c_lead[0] + i] = 0
+            c[j * c_lead[0] + i] = beta[0] * c[j * c_lead[0] + i] if beta[0] else 0
             for p in range(k[0]):
-                c[j * c_lead[0] + i] += a[p * a_lead[0] + i] * b[p * b_lead[0] + j]
+                c[j * c_lead[0] + i] += alpha[0] * a[p * a_lead[0] + i] * b[p * inner_stride + j * outer_stride]
 
 
 cdef void show(const char* name, const double* values, int count) noexcept nogil:
@@ -94,7 +94,7 @@ cdef void show_residuals(Matrix* matrix, Octet* block) noexcept nogil:
     cdef Slices slices
     cdef double[OCTET] excess
     memset(&slices, 0, sizeof(slices))
-    slice_matrix(&slices, matrix, False)
+    sliced_matrix(&slices, matrix, False, True)
     fill(<double*>block, 2 * OCTET * ORDER)
     sliced_residuals(&slices, block, block + ORDER, 0.5, excess)
     show("excess", excess, OCTET)
@@ -129,6 +129,31 @@ cdef void show_dense_vectors() noexcept nogil:
     show("gemv", second, 31)
 
 
+cdef Status analyse(StaticLU* lu, const Matrix* matrix) noexcept nogil:
+    cdef OrderRequest request = OrderRequest(MINIMUM_DEGREE, NULL, NULL, NULL, -1, 0.01, NULL)
+    memset(lu, 0, sizeof(StaticLU))
+    return begin_analysis(lu, matrix) or find_order_and_tree(lu, matrix, request)
+
+
+cdef Status show_fronts(const Matrix* matrix, Factors* factors, Work* work, Octet* block) noexcept nogil:
+    cdef StaticLU lu
+    cdef AssemblyTree tree
+    cdef FrontalLU fronts
+    cdef FrontalOptions options = FrontalOptions(0.1, 1e-14, <int64_t>1 << 62, NULL)
+    memset(&tree, 0, sizeof(tree))
+    memset(&fronts, 0, sizeof(fronts))
+    cdef Status status = (
+        analyse(&lu, matrix)
+        or build_assembly_tree(&lu, &tree)
+        or factorize_fronts(&lu, &tree, StaticInput(matrix.area.value, NULL), options, &fronts)
+    )
+    if not status:
+        show("pivot", fronts.pivot, ORDER)
+        frontal_install(&fronts, factors)
+        show_solves(factors, work, block)
+    return status
+
+
 cdef public int run_kernels() noexcept nogil:
     cdef Matrix matrix
     cdef StaticLU lu
@@ -136,13 +161,13 @@ cdef public int run_kernels() noexcept nogil:
     cdef Work work
     cdef Octet* block = NULL
     memset(&matrix, 0, sizeof(matrix))
-    memset(&lu, 0, sizeof(lu))
     memset(&factors, 0, sizeof(factors))
     memset(&work, 0, sizeof(work))
     cdef Status status = (
         load_cube(&matrix)
-        or analyse_symmetric(&lu, &matrix, NULL)
-        or static_factorize(&lu, StaticInput(matrix.area.value, NULL, NULL, NULL), 0.1, 1e-14, True, NULL)
+        or analyse(&lu, &matrix)
+        or analyse_symmetric(&lu, NULL)
+        or static_factorize(&lu, StaticInput(matrix.area.value, NULL), 0.1, 1e-14, True, NULL)
         or factors_reserve_steps(&factors, ORDER, False)
         or static_install(&lu, &factors)
         or work_reserve(&work, ORDER)
@@ -153,4 +178,4 @@ cdef public int run_kernels() noexcept nogil:
         show_solves(&factors, &work, block)
         show_residuals(&matrix, block)
         show_dense_vectors()
-    return status
+    return status or show_fronts(&matrix, &factors, &work, block)
