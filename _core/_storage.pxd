@@ -3,8 +3,10 @@
 from libc.float cimport DBL_MAX
 from libc.math cimport copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 
 include "storage/typedefs.pxd"
+include "storage/cost_model.pxd"
 include "storage/memory.pxd"
 include "storage/dense_vector.pxd"
 include "storage/rhs_arithmetic.pxd"

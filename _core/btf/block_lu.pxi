@@ -9,10 +9,6 @@
 # I. S. Duff, A. M. Erisman and J. K. Reid, "Direct Methods for Sparse Matrices", Oxford University Press (1986),
 # chapter 6.
 
-cdef enum:  # work units of solve/triangular: a fixed cost for each nonzero of x, and one for each entry of its column
-    COUPLING_LINE_WORK = 30
-    COUPLING_ENTRY_WORK = 4
-
 
 cdef void blocks_visit(Blocks* blocks, BufferTraversal* traversal) noexcept nogil:
     visit(traversal, &blocks.order.row)
@@ -149,7 +145,8 @@ cdef void solve_block(
             work.values[line.index[k]] -= value * line.value[k]
             bitset_add(&work.pattern, line.index[k])
         solver.touched += line.count
-        solver.work += COUPLING_LINE_WORK + COUPLING_ENTRY_WORK * line.count
+        charge(&solver.tally, SPARSE_STEP, 1)
+        charge(&solver.tally, MARKED_ENTRY, line.count)
     inner.count = 0
 
 

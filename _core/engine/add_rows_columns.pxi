@@ -65,7 +65,7 @@ cdef void apply_border(Matrix* matrix, const Matrix* border) noexcept nogil:
 cdef Status cut_in_place(Engine* engine, const Matrix* border) noexcept nogil:
     cdef Factors* factors = &engine.factors
     cdef int32_t i, order = order_of(engine), first = factors.size
-    cdef int64_t last_poll = engine.solver.work
+    cdef int64_t last_poll = engine.solver.tally.work
     cdef Checkpoint checkpoint
     cdef double weight = 1
     cdef Status status = (

@@ -7,9 +7,6 @@ cdef enum:  # flags
     MAY_REPAIR = 1  # if the options ask for it; the repairs are made in the matrix, and listed in the engine
     REUSE_PIVOTS = 2
 
-cdef enum:
-    FACTORIZATION_SETUP_WORK = 2000  # the fixed cost of a factorization, which matters for a tiny matrix
-
 # Everything a factorization makes before it is known to succeed.
 cdef struct Attempt:
     PivotOptions pivot_options
@@ -93,7 +90,8 @@ cdef void finish_factorization(Engine* engine, const Matrix* matrix, Outcome out
         engine.method.reset(engine.update_state)
     counters.factorizations[<int>cause] += 1
     counters.input_entries, counters.fresh_entries = outcome.input_entries, engine_entries(engine)
-    counters.factorization_work, counters.growth = outcome.work + FACTORIZATION_SETUP_WORK, outcome.growth
+    counters.factorization_work, counters.growth = outcome.work + <int64_t>weight_of(FACTORIZATION), outcome.growth
+    charge(&counters.factorizing, FACTORIZATION, 1)
     counters.threshold, counters.pivoting = outcome.pivot_options.threshold, outcome.pivot_options.pivoting
     counters.reused_pivots = engine.frontal.kept_pivots if engine.analysis.kind == FRONTS else matrix.rows
     counters.reused_pivots *= outcome.reused

@@ -20,7 +20,7 @@ cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
     cdef double limit = drop_tolerance_for(engine, scatter_by_row(engine, as_entries(vector), True, 1, 0))
     forward_to_spike(engine, limit, PREDICTED)
     forward_from_spike(engine, limit, PREDICTED)
-    gather_result(engine, vector, False)
+    gather_result(engine, vector, NULL, False, 1)
     return OK
 
 
@@ -32,31 +32,8 @@ cdef Status engine_btran(Engine* engine, Vector* vector) noexcept nogil:
     cdef double limit = drop_tolerance_for(engine, scatter_by_position(engine, as_entries(vector), True))
     backward_to_row(engine, limit, PREDICTED)
     backward_from_row(engine, limit, PREDICTED)
-    gather_result(engine, vector, True)
+    gather_result(engine, vector, NULL, True, 1)
     return OK
-
-
-cdef inline double largest_in_work(const Work* work) noexcept nogil:
-    cdef const double* x = work.values
-    cdef Pair low = pair_of(0, 0), high = low
-    cdef Py_ssize_t k, fours = work.dense_size // 4
-    for k in range(fours):
-        low, high = pair_max(low, pair_abs(pair_load(x + 4 * k))), pair_max(high, pair_abs(pair_load(x + 4 * k + 2)))
-    cdef double largest = max(pair_first(pair_max(low, high)), pair_second(pair_max(low, high)))
-    for k in range(4 * fours, work.dense_size or work.count):
-        largest = max(largest, fabs(x[k if work.dense_size else work.indices[k]]))
-    return largest
-
-
-cdef void solve_inverse_row(Engine* engine, int32_t step, int32_t position) noexcept nogil:
-    """Leave the step's row of B^-1 in the work vector, and cache U^-T e_step under that position."""
-    cdef SolveCache* cache = solve_cache(engine)
-    cdef double size = 1 / engine.factors.magnitude[step], limit = drop_tolerance_for(engine, Range(size, size))
-    work_put(&engine.work, step, 1)
-    backward_to_row(engine, limit, PREDICTED)
-    work_pack(&engine.work, 1, &cache.row)
-    backward_from_row(engine, limit, PREDICTED)
-    cache.position, cache.inverse_row_size = position, largest_in_work(&engine.work)
 
 
 cdef void scale_work(Engine* engine, double factor) noexcept nogil:
@@ -66,15 +43,26 @@ cdef void scale_work(Engine* engine, double factor) noexcept nogil:
         engine.work.values[engine.work.indices[k]] *= factor
 
 
+cdef void solve_inverse_row(Engine* engine, int32_t step, int32_t position, Vector* result) noexcept nogil:
+    """Solve for the step's row of B^-1, and cache U^-T e_step under that position. `result` may be NULL."""
+    cdef SolveCache* cache = solve_cache(engine)
+    cdef double size = 1 / engine.factors.magnitude[step], limit = drop_tolerance_for(engine, Range(size, size))
+    cdef double scale = engine.factors.column_scale[step] if engine.factors.scaled and result else 1
+    work_put(&engine.work, step, 1)
+    backward_to_row(engine, limit, PREDICTED)
+    work_pack(&engine.work, 1, &cache.row)
+    backward_from_row(engine, limit, PREDICTED)
+    if scale != 1:
+        scale_work(engine, scale)
+    cache.position, cache.inverse_row_size = position, finish_solve(engine, result, True) / scale
+
+
 cdef void btran_unit(Engine* engine, int32_t position, Vector* result) noexcept nogil:
     """Compute a row of B^-1. If an entering column is cached, their product is the pivot, which is cached too."""
     cdef int32_t step = engine.factors.step_of_position[position], k
     cdef double scale = engine.factors.column_scale[step] if engine.factors.scaled else 1, pivot = 0
     cdef ConstraintColumn column
-    solve_inverse_row(engine, step, position)
-    if engine.factors.scaled:
-        scale_work(engine, scale)
-    gather_result(engine, result, True)
+    solve_inverse_row(engine, step, position, result)
     if engine.cache.column != NOTHING:
         find_column(engine, engine.cache.column, &column)
         for k in range(column.entries.count):
@@ -97,80 +85,34 @@ cdef Status engine_btran_unit(Engine* engine, Py_ssize_t position, Vector* resul
     return check_sparse_solution(engine, entries_of(&index, &one, 1), result, True, 0, False)
 
 
-cdef inline Pair two_components(const double* x, Py_ssize_t step, const int nrhs) noexcept nogil:
-    return pair_load(x + step) if nrhs == 1 else pair_of(x[2 * step], x[2 * step + 2])
+cdef inline int32_t leaving_step(Engine* engine) noexcept nogil:
+    """The step of the position whose row is cached, or NOTHING."""
+    cdef int32_t position = solve_cache(engine).position
+    return NOTHING if position == NOTHING else engine.factors.step_of_position[position]
 
 
-cdef inline double size_of_solution(const Engine* engine, const int nrhs) noexcept nogil:
-    """Sum |x_j| times the magnitude of column j, for the first right-hand side in the work vector."""
-    cdef const Work* work = &engine.work
-    cdef const double* magnitude = engine.factors.magnitude
-    cdef const double* x = work.values
-    cdef Pair low = pair_of(0, 0), high = low
-    cdef Py_ssize_t k, step, fours = work.dense_size // 4
-    for k in range(fours):
-        low = plus(low, pair_multiply(pair_abs(two_components(x, 4 * k, nrhs)), pair_load(magnitude + 4 * k)))
-        high = plus(high, pair_multiply(pair_abs(two_components(x, 4 * k + 2, nrhs)), pair_load(magnitude + 4 * k + 2)))
-    cdef double total = pair_first(plus(low, high)) + pair_second(plus(low, high))
-    for k in range(4 * fours, work.dense_size or work.count):
-        step = k if work.dense_size else work.indices[k]
-        total += fabs(x[step * nrhs]) * magnitude[step]
-    return total
-
-
-cdef inline void cache_solution(Engine* engine, int32_t code, double magnitude, const int nrhs) noexcept nogil:
-    """The spike is packed, and the solution is in the work vector. Cache its size and its pivot under that code."""
+cdef inline void cache_pivot(
+    Engine* engine, int32_t code, double magnitude, int32_t leaving, const int nrhs
+) noexcept nogil:
+    """The spike is packed, and the solution is in the work vector. Cache them under that code."""
     cdef SolveCache* cache = solve_cache(engine)
-    cache.column, cache.magnitude, cache.solution_size = code, magnitude, size_of_solution(engine, nrhs)
-    if cache.position != NOTHING:
-        cache.pivot = engine.work.values[<size_t>nrhs * engine.factors.step_of_position[cache.position]]
+    cache.column, cache.magnitude = code, magnitude
+    if leaving != NOTHING:
+        cache.pivot = engine.work.values[<size_t>nrhs * leaving]
 
 
-cdef void solve_entering_column(Engine* engine, Range sizes, int32_t code) noexcept nogil:
-    """Solve for the scattered column, and cache its spike. The solution stays in the work vector."""
+cdef void solve_entering_column(
+    Engine* engine, Range sizes, int32_t code, int32_t leaving, Vector* result
+) noexcept nogil:
+    """Solve for the scattered column, and cache its spike and its pivot in step `leaving`. `result` may be NULL."""
     cdef double limit = drop_tolerance_for(engine, sizes)
     forward_to_spike(engine, limit, PREDICTED)
     work_pack(&engine.work, 1, &engine.cache.spike)
     forward_from_spike(engine, limit, PREDICTED)
     if engine.method.wants_solution:
         work_pack(&engine.work, 1, &engine.cache.solution)
-    cache_solution(engine, code, sizes.largest, 1)
-
-
-cdef inline void gather_dense_pair(Engine* engine, Vector* first, Vector* second) noexcept nogil:
-    cdef double* values[2]
-    cdef int32_t* lists[2]
-    cdef int32_t counts[2]
-    values[0], values[1] = vector_values(first), vector_values(second)
-    lists[0], lists[1] = first.indices, second.indices
-    permute_pairs(engine.work.values, engine.factors.step_of_position, first.size, values, lists, counts)
-    first.count, second.count = counts[0], counts[1]
-    work_clear(&engine.work, 2)
-
-
-cdef inline void gather_pair(Engine* engine, Vector* first, Vector* second) noexcept nogil:
-    cdef const Factors* factors = &engine.factors
-    cdef Pair* x = <Pair*>engine.work.values
-    cdef const int32_t* steps = engine.work.indices
-    cdef double* first_values = vector_values(first)
-    cdef double* second_values = vector_values(second)
-    cdef Py_ssize_t k, step, target, first_count = 0, second_count = 0
-    cdef bint scaled = factors.scaled
-    cdef double a, b
-    work_need_list(&engine.work, 2)
-    vector_clear(first)
-    vector_clear(second)
-    for k in range(engine.work.count):
-        step = steps[k]
-        target, a, b = factors.position_of_step[step], pair_first(x[step]), pair_second(x[step])
-        x[step] = pair_of(0, 0)
-        if scaled:
-            a, b = a * factors.column_scale[step], b * factors.column_scale[step]
-        first_values[target], second_values[target] = a + 0.0, b + 0.0  # no -0 outside the lists
-        first.indices[first_count] = second.indices[second_count] = <int32_t>target
-        first_count += (target >= 0) & (a != 0)
-        second_count += (target >= 0) & (b != 0)
-    first.count, second.count, engine.work.count = <int32_t>first_count, <int32_t>second_count, 0
+    cache_pivot(engine, code, sizes.largest, leaving, 1)
+    engine.cache.solution_size = finish_solve(engine, result, False)
 
 
 cdef void ftran_pair(Engine* engine, Entries column, int32_t code, Vector* result, Vector* second) noexcept nogil:
@@ -181,12 +123,8 @@ cdef void ftran_pair(Engine* engine, Entries column, int32_t code, Vector* resul
     solve_triangle(&engine.solver, &engine.factors, L_COLUMNS, &engine.work, limit, PREDICTED)
     work_pack(&engine.work, 2, &engine.cache.spike)
     solve_triangle(&engine.solver, &engine.factors, U_COLUMNS, &engine.work, limit, PREDICTED)
-    cache_solution(engine, code, sizes.largest, 2)
-    if engine.work.dense_size and not engine.factors.scaled:
-        gather_dense_pair(engine, result, second)
-    else:
-        gather_pair(engine, result, second)
-    engine.counters.solves += 2
+    cache_pivot(engine, code, sizes.largest, leaving_step(engine), 2)
+    engine.cache.solution_size = gather_result(engine, result, second, False, 2)
 
 
 cdef inline bint pair_would_pay(const Engine* engine, const Vector* second) noexcept nogil:
@@ -213,8 +151,7 @@ cdef Status ftran_entering(Engine* engine, Entries column, int32_t code, Vector*
     if second and takes_pairs(engine) and not checks_ftran(engine) and pair_would_pay(engine, second):
         ftran_pair(engine, column, code, result, second)
     else:
-        solve_entering_column(engine, scatter_by_row(engine, column, False, 1, 0), code)
-        gather_result(engine, result, False)
+        solve_entering_column(engine, scatter_by_row(engine, column, False, 1, 0), code, leaving_step(engine), result)
         status = check_sparse_solution(engine, column, result, False, 0, False) if checks_ftran(engine) else OK
         status = status or (engine_ftran(engine, second) if second else OK)
     if second:

@@ -93,7 +93,8 @@ cdef Status engine_set_basis(Engine* engine, const int32_t* basis, Py_ssize_t co
     if count != engine.constraints.rows:
         return BAD_SIZE
     cdef Matrix candidate = empty_like(engine)
-    cdef int32_t position
+    cdef int32_t columns = engine.constraints.columns
+    cdef Py_ssize_t position
     cdef Status status = (
         matrix_gather_basis(&candidate, &engine.constraints, basis)
         or reserve_ahead(&engine.basis, count * sizeof(int32_t))
@@ -101,8 +102,8 @@ cdef Status engine_set_basis(Engine* engine, const int32_t* basis, Py_ssize_t co
     )
     matrix_release(&candidate)
     if not status:
-        for position in range(engine.constraints.rows):
-            engine.basis[position] = basis_code(engine, basis[position])
+        for position in range(count):
+            engine.basis[position] = code_among(columns, basis[position])
         note_repairs(engine)
     return status
 

@@ -34,7 +34,7 @@ cdef inline void solve_block_by_step(Engine* engine, bint transposed) noexcept n
     solve_eight(&engine.solver, &engine.factors, U_ROWS if transposed else L_COLUMNS, values)
     solve_eight(&engine.solver, &engine.factors, L_ROWS if transposed else U_COLUMNS, values)
     engine.counters.solves += OCTET
-    engine.solver.work += 10 * engine.counters.input_entries
+    engine.solver.tally.work += OCTET_ENTRY_WORK * engine.counters.input_entries
 
 
 cdef inline void solve_eight_vectors(Engine* engine, const double* b, double* x, bint transposed) noexcept nogil:
@@ -94,7 +94,7 @@ cdef Status engine_solve(
     if refine < 0:
         return BAD_ARGUMENT
     cdef Status status = reserve_buffers(engine)
-    cdef int64_t last_poll = engine.solver.work
+    cdef int64_t last_poll = engine.solver.tally.work
     cdef Py_ssize_t done = 0
     cdef System system
     while done < count and not status:

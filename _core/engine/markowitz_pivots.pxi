@@ -125,8 +125,9 @@ cdef Status install_elimination(Engine* engine, const Matrix* matrix, Attempt* a
     else:
         assemble(e, &engine.factors)
     install_scales(engine, &attempt.scaled_copy)
-    e.work += attempt.scaled_copy.scaling.work
-    cdef Outcome outcome = Outcome(entries, e.work, e.growth, e.pivot_options, MARKOWITZ, False)
+    e.tally.work += attempt.scaled_copy.scaling.work
+    add_tally(&engine.counters.factorizing, &e.tally)
+    cdef Outcome outcome = Outcome(entries, e.tally.work, e.growth, e.pivot_options, MARKOWITZ, False)
     finish_factorization(engine, matrix, outcome, cause)
     return OK
 

@@ -72,15 +72,12 @@ cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary,
 
 cdef void solve_for_replacing(Engine* engine, int32_t leaving, Entries column, double corner) noexcept nogil:
     """Cache the row, the spike and the pivot. `corner` is the column's entry in the last step's row."""
-    solve_inverse_row(engine, leaving, NOTHING)
-    work_clear(&engine.work, 1)
+    solve_inverse_row(engine, leaving, NOTHING, NULL)
     cdef Range sizes = scatter_by_row(engine, column, False, 1, 0)
     if corner != 0:
         work_put(&engine.work, engine.factors.size - 1, corner)
         sizes = Range(min(sizes.smallest, fabs(corner)), max(sizes.largest, fabs(corner)))
-    solve_entering_column(engine, sizes, NOTHING)
-    engine.cache.pivot = engine.work.values[leaving]
-    work_clear(&engine.work, 1)
+    solve_entering_column(engine, sizes, NOTHING, leaving, NULL)
 
 
 cdef void assign_row(Factors* factors, int32_t row, int32_t step) noexcept nogil:

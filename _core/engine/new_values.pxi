@@ -5,10 +5,6 @@
 # with the old order where there is one. A function returns NEEDS_PIVOT_SEARCH if a fresh factorization has to follow.
 # Builds on analysed_values.pxi.
 
-cdef enum:  # weights of the work model, for the left-looking kernel
-    COLUMN_MULTIPLICATION_WORK = 2
-    COLUMN_ENTRY_WORK = 30  # with its copies in the Factors and in their slices
-
 
 cdef bint columns_are_cheaper(const Engine* engine) noexcept nogil:
     """Whether the left-looking kernel would be faster than the fronts that made the factors."""

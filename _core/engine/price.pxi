@@ -18,5 +18,5 @@ cdef Status engine_price(Engine* engine, const Vector* y, Vector* result) noexce
     for k in range(y.count):
         vector_push(result, constraints.columns + y.indices[k], vector_values(y)[y.indices[k]])
     engine.solver.touched += entries
-    engine.solver.work += entries + result.count
+    engine.solver.tally.work += entries + result.count
     return OK

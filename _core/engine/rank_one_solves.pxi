@@ -42,7 +42,7 @@ cdef Status solve_on_a_copy(Engine* engine, Terms* terms, int32_t k) noexcept no
             engine_modify(duplicate, term_of(terms, k))
             or engine_solve(duplicate, terms.b, terms.x + k * order, order, 1, False, 0)
         )
-        engine.solver.work += engine.counters.fresh_work
+        engine.solver.tally.work += engine.counters.fresh_work
     engine_free(duplicate)
     return status
 
@@ -293,7 +293,7 @@ cdef Status solve_term_block(Engine* engine, Terms* terms, const Octet* probes, 
 
 cdef Status solve_terms(Engine* engine, Terms* terms) noexcept nogil:
     """Nothing here changes B or its factors."""
-    cdef int64_t last_poll = engine.solver.work
+    cdef int64_t last_poll = engine.solver.tally.work
     cdef Status status = OK
     cdef TermBlock block
     if reserve_block(engine):

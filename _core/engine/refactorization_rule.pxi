@@ -11,10 +11,7 @@
 # renewed once the added work sums to that of a factorization. Work is counted, not timed, so the decision is
 # reproducible. Builds on state.pxd; refactorize.pxi does the factorization.
 
-cdef double PAYBACK = 1.4  # updates may cause this multiple of a factorization's work before the next one
-
 cdef enum:
-    TERM_ENTRY_WORK = 100  # for each entry of a rank-one term, as a factorization must first add the terms to B
     # Two limits bound the memory of a caller who updates often and solves little. The first is on the entries that
     # updates add, as a multiple of those of fresh factors; the second on appended steps, as a fraction of the order.
     # Each has an allowance, so that a small matrix is not refactorized every few updates.
@@ -38,7 +35,7 @@ cdef Cause advised_cause(const Engine* engine) noexcept nogil:
     )
     cdef int64_t added = factors.appended_entries[0] + factors.appended_entries[1] + engine.update_state.entries
     if engine.updates and (
-        engine.solver.overhead > PAYBACK * price
+        engine.solver.overhead > price
         or added > MOST_FILL_MULTIPLE * engine.counters.fresh_entries + engine.matrix.term_entries + FREE_UPDATE_ENTRIES
         or factors.size - factors.order > factors.order // APPENDED_STEPS_DIVISOR + FREE_APPENDED_STEPS
     ):

@@ -76,7 +76,7 @@ cdef double largest_of(const double* x, size_t count) noexcept nogil:
 
 cdef inline double backward_error(Engine* engine, System s, double* sizes) noexcept nogil:
     """Leaves the residual in its buffer, and |B| |x| + |b| in `sizes`."""
-    engine.solver.work += 4 * engine.counters.input_entries
+    engine.solver.tally.work += RESIDUAL_ENTRY_WORK * engine.counters.input_entries
     return matrix_residual(
         &engine.matrix, s.transposed, s.x, s.b, buffer(engine, RESIDUAL), sizes, buffer(engine, SCRATCH)
     )
@@ -89,7 +89,7 @@ cdef inline const Slices* slices_of_matrix(Engine* engine, bint transposed, bint
 cdef inline bint passes_at_once(Engine* engine, System s) noexcept nogil:
     """A quicker test for a matrix that is solved with often. Its margin keeps the outcome that of the full one."""
     cdef const Slices* slices = slices_of_matrix(engine, s.transposed, False)
-    engine.solver.work += engine.counters.input_entries
+    engine.solver.tally.work += engine.counters.input_entries
     return slices and meets_bound(slices, s.x, s.b, REFINE_ABOVE / 2)
 
 

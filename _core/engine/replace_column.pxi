@@ -18,7 +18,6 @@ cdef double SMALL_SUM = 1e-6
 cdef double MOST_SPIKE_GROWTH = 1e5
 
 cdef enum:
-    UPDATE_OVERHEAD = 20  # work units charged for each update, so that even the cheapest ones count
     # After fewer updates, a large spike is due to the matrix itself, and fresh factors would not help.
     UPDATES_BEFORE_GROWTH_TEST = 20
 
@@ -82,6 +81,8 @@ cdef Status replace_in_factors(
     status = engine.method.replace(engine.update_state, factors, &engine.work, &replacement, entering)
     if status:
         return status
+    charge(&engine.solver.tally, REPLACEMENT, 1)
+    charge(&engine.solver.tally, REPLACEMENT_ENTRY, <int64_t>replacement.spike.count + replacement.row.count)
     factors.position_of_step[leaving], factors.magnitude[entering[0]] = AUXILIARY, replacement.magnitude
     if factors.scaled:
         factors.column_scale[entering[0]] = 1
@@ -99,7 +100,7 @@ cdef void count_updates(Engine* engine, int32_t count) noexcept nogil:
     """Finish a change in place, after both B and its factors have taken it."""
     engine.updates += count
     engine.counters.total_updates += count
-    engine.solver.overhead += UPDATE_OVERHEAD * count
+    engine.solver.overhead += LEAST_UPDATE_OVERHEAD * count
     engine.factors.layout += 1
     update_copy_if_wanted(engine, L_COLUMNS)
     update_copy_if_wanted(engine, U_ROWS)
@@ -116,10 +117,8 @@ cdef Status complete_cache(Engine* engine, int32_t position, Entries column, int
         btran_unit(engine, position, &engine.scratch)
         return OK
     if position != cache.position:
-        solve_inverse_row(engine, engine.factors.step_of_position[position], position)
-        work_clear(&engine.work, 1)
-    solve_entering_column(engine, scatter_by_row(engine, column, False, 1, 0), code)
-    work_clear(&engine.work, 1)
+        solve_inverse_row(engine, engine.factors.step_of_position[position], position, NULL)
+    solve_entering_column(engine, scatter_by_row(engine, column, False, 1, 0), code, leaving_step(engine), NULL)
     return OK
 
 

@@ -10,7 +10,7 @@
 # The drop tolerance is also relative to the columns' magnitudes, so that the scale of a column does not matter.
 
 # A result that is fuller than this is permuted as a whole. For a sparser one it is cheaper to list the nonzeros first.
-cdef double PERMUTED_FRACTION = 0.25
+cdef double PERMUTED_FRACTION = 0.15
 # A value below this fraction of a solve's smallest input is taken for the roundoff of a cancellation, and dropped.
 cdef double DROP_TOLERANCE = 1e-14
 # If the entries of B span more than this, a true value can be as small as that roundoff.
@@ -71,7 +71,7 @@ cdef inline void run_hook(Engine* engine, Hook hook, bint transposed) noexcept n
     if hook:
         work_need_list(&engine.work, 1)
         hook(engine.update_state, &engine.factors, &engine.work, transposed)
-        engine.solver.work += engine.update_state.work
+        engine.solver.tally.work += engine.update_state.work
         engine.solver.overhead += engine.update_state.work
         engine.update_state.work = 0
 
@@ -107,43 +107,102 @@ cdef inline void backward_from_row(Engine* engine, double limit, Strategy strate
     solve_triangle(&engine.solver, &engine.factors, L_ROWS, &engine.work, limit, strategy)
 
 
-cdef inline void gather_dense_result(Engine* engine, Vector* result, const int32_t* step_of) noexcept nogil:
+cdef inline double gather_dense(
+    Engine* engine, Vector* first, Vector* second, const bint transposed, const int nrhs
+) noexcept nogil:
     """In the result's order, so that it is written in sequence and needs no clearing."""
-    cdef const Work* work = &engine.work
-    result.count = permute_large(
-        work.values, step_of, result.size, work.drop_tolerance, vector_values(result), result.indices
-    )
-    work_clear(&engine.work, 1)
+    cdef Work* work = &engine.work
+    cdef const int32_t* step_of = engine.factors.step_of_row if transposed else engine.factors.step_of_position
+    cdef double size = 0
+    if nrhs == 1:
+        size = permute_large(work.values, step_of, first.size, work.drop_tolerance, vector_values(first))
+    else:
+        permute_pairs(work.values, step_of, first.size, vector_values(first), vector_values(second))
+        vector_list_nonzeros(second)
+    vector_list_nonzeros(first)
+    if transposed:
+        work_clear(work, 1)
+        return size
+    return work_take_norm(work, nrhs, engine.factors.magnitude)
 
 
-cdef inline void gather_result(Engine* engine, Vector* result, bint transposed) noexcept nogil:
-    """Move the work vector to the result. An auxiliary step lands in the result's spare entry, at index -1."""
-    cdef const Factors* factors = &engine.factors
-    cdef const int32_t* target_of = factors.row_of_step if transposed else factors.position_of_step
-    cdef const double* scale = factors.row_scale if transposed else factors.column_scale
-    cdef double* x = engine.work.values
+cdef inline Py_ssize_t put_component(
+    double* values, int32_t* indices, Py_ssize_t count, Py_ssize_t index, double value
+) noexcept nogil:
+    """Return the new count. An auxiliary step lands in the vector's spare entry, at index -1."""
+    values[index], indices[count] = value + 0.0, <int32_t>index  # adding 0 turns -0 into 0
+    return count + ((index >= 0) & (value != 0))
+
+
+cdef inline double gather_listed(
+    Engine* engine, Vector* first, Vector* second, const bint transposed, Rhs limit, const double* scale
+) noexcept nogil:
+    cdef const int32_t* index_of = engine.factors.row_of_step if transposed else engine.factors.position_of_step
+    cdef const double* magnitude = engine.factors.magnitude
+    cdef Rhs* x = <Rhs*>engine.work.values
     cdef const int32_t* steps = engine.work.indices
-    cdef double* values = vector_values(result)
-    cdef int32_t* indices = result.indices
-    cdef Py_ssize_t k, step, target, count = 0
-    cdef bint scaled = factors.scaled
-    cdef double value, limit = 0
-    engine.counters.solves += 1
-    if engine.work.dense_size:
-        if not scaled and engine.work.count > PERMUTED_FRACTION * engine.work.dense_size:
-            gather_dense_result(engine, result, factors.step_of_row if transposed else factors.step_of_position)
-            return
-        limit = engine.work.drop_tolerance
-        engine.work.count, engine.work.dense_size = list_large(x, 1, engine.work.dense_size, 0, engine.work.indices), 0
-    vector_clear(result)
+    cdef Vector one = first[0], two = second[0] if Rhs is not double else one  # locals can stay in registers
+    cdef Py_ssize_t k, step, first_count = 0, second_count = 0
+    cdef double value, factor, size = 0
     for k in range(engine.work.count):
         step = steps[k]
-        target, value, x[step] = target_of[step], drop_small(x[step], limit), 0
-        if scaled:
-            value = value * scale[step] + 0.0  # an underflow must not leave -0
-        values[target], indices[count] = value, <int32_t>target
-        count += (target >= 0) & (value != 0)
-    result.count, engine.work.count = <int32_t>count, 0
+        factor = scale[step] if scale else 1
+        if Rhs is double:
+            value = drop_small(x[step], limit)
+        else:
+            value = pair_first(x[step])
+            second_count = put_component(
+                vector_values(&two), two.indices, second_count, index_of[step], pair_second(x[step]) * factor
+            )
+        clear(&x[step])
+        first_count = put_component(vector_values(&one), one.indices, first_count, index_of[step], value * factor)
+        size = max(size, fabs(value)) if transposed else size + fabs(value) * magnitude[step]
+    first.count, engine.work.count = <int32_t>first_count, 0
+    if Rhs is not double:
+        second.count = <int32_t>second_count
+    return size
+
+
+cdef inline double gather_result(
+    Engine* engine, Vector* first, Vector* second, const bint transposed, const int nrhs
+) noexcept nogil:
+    """Move the work vector to one or two results, and return the size of the first before it is scaled.
+
+    For B x = b the size is the sum of |x_j| times the magnitude of column j, and for B^T x = b the largest |x_i|.
+    """
+    cdef const Factors* factors = &engine.factors
+    cdef const double* scale = (factors.row_scale if transposed else factors.column_scale) if factors.scaled else NULL
+    cdef Work* work = &engine.work
+    cdef double limit = work.drop_tolerance if work.dense_size else 0
+    engine.counters.solves += nrhs
+    charge(&engine.solver.tally, GATHERED_STEP, <int64_t>nrhs * work.dense_size)
+    if work.dense_size and not scale and (nrhs == 2 or work.count > PERMUTED_FRACTION * work.dense_size):
+        return gather_dense(engine, first, second, transposed, nrhs)
+    vector_clear(first)
+    if nrhs == 2:
+        vector_clear(second)
+        work_need_list(work, 2)
+        return gather_listed(engine, first, second, transposed, pair_of(0, 0), scale)
+    work_list_all(work)
+    return gather_listed(engine, first, NULL, transposed, limit, scale)
+
+
+cdef inline double finish_solve(Engine* engine, Vector* result, const bint transposed) noexcept nogil:
+    """`gather_result` for one right-hand side. If `result` is NULL, only the size is kept."""
+    cdef Work* work = &engine.work
+    cdef double size = 0, value
+    cdef Py_ssize_t k, step
+    if result:
+        return gather_result(engine, result, NULL, transposed, 1)
+    if work.dense_size and not transposed:
+        return work_take_norm(work, 1, engine.factors.magnitude)
+    work_list_all(work)
+    for k in range(work.count):
+        step = work.indices[k]
+        value, work.values[step] = fabs(work.values[step]), 0
+        size = max(size, value) if transposed else size + value * engine.factors.magnitude[step]
+    work.count = 0
+    return size
 
 
 cdef inline Entries as_entries(const Vector* vector) noexcept nogil:
@@ -185,4 +244,4 @@ cdef void solve_sparse_unchecked(Engine* engine, Vector* vector, bint transposed
     else:
         scatter_by_row(engine, as_entries(vector), True, 1, 0)
     run_phases(engine, transposed, PREDICTED)
-    gather_result(engine, vector, transposed)
+    gather_result(engine, vector, NULL, transposed, 1)

@@ -71,6 +71,7 @@ cdef struct Counters:
     int64_t refinements
     int64_t tested_changes
     int64_t stored_terms
+    Tally factorizing  # of the eliminations that have succeeded
     int64_t input_entries  # this and the rest: of the last factorization
     int64_t fresh_entries
     int64_t reused_pivots
@@ -188,9 +189,13 @@ cdef inline SolveCache* solve_cache(Engine* engine) noexcept nogil:
     return cache
 
 
+cdef inline int32_t code_among(int32_t columns, int32_t column) noexcept nogil:
+    """The code under which `basis` keeps a column of [A | I], if A has that many. It stays valid when A gains more."""
+    return column if column < columns else FIRST_SLACK - (column - columns)
+
+
 cdef inline int32_t basis_code(const Engine* engine, int32_t column) noexcept nogil:
-    """The code under which `basis` keeps a column of [A | I]. It stays valid when A gains columns."""
-    return column if column < engine.constraints.columns else FIRST_SLACK - (column - engine.constraints.columns)
+    return code_among(engine.constraints.columns, column)
 
 
 cdef inline int32_t basis_column(const Engine* engine, int32_t position) noexcept nogil:
@@ -222,7 +227,7 @@ cdef inline Status check_column(const Engine* engine, Py_ssize_t column) noexcep
 
 cdef inline bint is_interrupted(Engine* engine, int64_t* last_poll) noexcept nogil:
     """For a loop of solves. `last_poll` starts as the work so far."""
-    if not engine.poll or engine.solver.work < last_poll[0] + POLL_INTERVAL:
+    if not engine.poll or engine.solver.tally.work < last_poll[0] + POLL_INTERVAL:
         return False
-    last_poll[0] = engine.solver.work
+    last_poll[0] = engine.solver.tally.work
     return engine.poll()

@@ -12,6 +12,7 @@
 cdef enum:
     SMALLEST_DENSE_BLOCK = 40  # rows; a smaller block does not repay the copy and the calls to LAPACK
     PANEL = 512  # columns; wide enough for fast BLAS, and narrow enough to poll for an interrupt between calls
+    PANEL_OVERHEAD = 100  # a pass over an entry costs as much as this many multiplications in BLAS
     UNBLOCKED_WIDTH = 16  # a narrower panel gains nothing from matrix products
 
 # Solves read every entry of the block, zeros too, so the switch waits until most of them are nonzero.
@@ -96,11 +97,11 @@ cdef Status factorize_panel(Elimination* e, int first, int width) noexcept nogil
     cdef int n = block.rows, height = n - first, k = first + width, columns
     factorize_by_halves(block, first, first + width)
     swap_earlier_rows(block, first, first + width, 0)
-    e.work += <int64_t>height * width * (width + 100) // 14
+    charge(&e.tally, BLOCK_MULTIPLICATION, <int64_t>height * width * (width + PANEL_OVERHEAD))
     while k < n:
         columns = min(<int>PANEL, n - k)
         update_from_panel(block, first, first + width, k, columns)
-        e.work += <int64_t>height * columns * (width + 100) // 14
+        charge(&e.tally, BLOCK_MULTIPLICATION, <int64_t>height * columns * (width + PANEL_OVERHEAD))
         k += columns
         if elimination_interrupted(e):
             return INTERRUPTED
@@ -163,7 +164,7 @@ cdef Status pivot_completely(Elimination* e) noexcept nogil:
                 for row in range(k + 1, rows):
                     values[row] -= factor * multipliers[row]
         block.rank += 1
-        e.work += 2 * <int64_t>(rows - k) * (block.columns - k)
+        charge(&e.tally, MULTIPLICATION, <int64_t>(rows - k) * (block.columns - k))
         if elimination_interrupted(e):
             return INTERRUPTED
     return OK

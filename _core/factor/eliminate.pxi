@@ -18,6 +18,13 @@ cdef enum:
     # A purged row is moved unless a quarter of its length is free, since it would soon need purging again.
     ROW_SPARE_DIVISOR = 4
 
+cdef extern from "simd/sparse_axpy.h" nogil:
+    Py_ssize_t place_of(const int32_t* index, Py_ssize_t count, int32_t row) noexcept
+    int32_t sparse_axpy(
+        int32_t count, const int32_t* index, double* value, const double* dense, double u, double roundoff,
+        bint* cancelled,
+    ) noexcept
+
 
 cdef inline double largest_in_column(Kernel* kernel, int32_t column) noexcept nogil:
     cdef double largest = kernel.column[column].largest
@@ -34,10 +41,8 @@ cdef inline double largest_in_column(Kernel* kernel, int32_t column) noexcept no
 
 cdef inline int32_t locate(const Kernel* kernel, int32_t row, int32_t column) noexcept nogil:
     """The location of an active entry that is known to exist."""
-    cdef int32_t at = active_start(kernel, column)
-    while kernel.area.index[at] != row:
-        at += 1
-    return at
+    cdef int32_t start = active_start(kernel, column)
+    return start + <int32_t>place_of(kernel.area.index + start, active_count(kernel, column), row)
 
 
 cdef inline Line* purged_row(Kernel* kernel, int32_t row) noexcept nogil:
@@ -86,14 +91,6 @@ cdef inline Status enter_in_rows(Kernel* kernel, int32_t column, int32_t first) 
     return OK
 
 
-cdef extern from "simd/sparse_axpy.h" nogil:
-    int32_t place_of(const int32_t* index, int32_t count, int32_t row) noexcept
-    int32_t sparse_axpy(
-        int32_t count, const int32_t* index, double* value, const double* dense, double u, double roundoff,
-        bint* cancelled,
-    ) noexcept
-
-
 cdef void drop_zeros(Kernel* kernel, int32_t column) noexcept nogil:
     """Remove the column's cancelled entries, from the column and from their rows."""
     cdef Area* area = &kernel.area
@@ -101,14 +98,12 @@ cdef void drop_zeros(Kernel* kernel, int32_t column) noexcept nogil:
     cdef Line* pattern
     cdef int32_t at = active_start(kernel, column), row, place
     while at < line.start + line.count:
-        row = area.index[at]
-        pattern = row_line(kernel, row)
-        if area.value[at] != 0 or pattern.count > LONGEST_SEARCHED_ROW:
+        if area.value[at] != 0 or row_line(kernel, area.index[at]).count > LONGEST_SEARCHED_ROW:
             at += 1
             continue
-        place = pattern.start
-        while area.index[place] != column:
-            place += 1
+        row = area.index[at]
+        pattern = row_line(kernel, row)
+        place = pattern.start + <int32_t>place_of(area.index + pattern.start, pattern.count, column)
         pattern.count -= 1
         area.index[place] = area.index[pattern.start + pattern.count]
         line.count -= 1
@@ -201,10 +196,9 @@ cdef inline Status update_column(Elimination* e, int32_t column, int32_t pivot_r
     cdef Column active = Column(kernel.area.index + start, kernel.area.value + start, old_count - about.finished, False)
     if multipliers >= MANY_MULTIPLIERS and ENTRIES_PER_MULTIPLIER * <int64_t>multipliers >= active.count:
         subtract_by_entries(kernel, &active, pivot_row, multipliers)
-        e.work += 80 + 3 * active.count
     else:
         subtract_by_multipliers(kernel, &active, pivot_row, multipliers)
-        e.work += 60 + active.count + 4 * multipliers
+    charge(&e.tally, UPDATED_ENTRY, active.count)
     about.finished, about.largest, line.count = about.finished + 1, -1, about.finished + active.count
     if fabs(active.value[0]) > e.growth * about.magnitude:
         e.growth = fabs(active.value[0]) / about.magnitude
@@ -264,7 +258,9 @@ cdef Status kernel_eliminate(Elimination* elimination, int32_t row, int32_t colu
     for k in range(multipliers):
         kernel.dense[kernel.multiplier_rows[k]] = 0
         touch_row(kernel, kernel.multiplier_rows[k])
-    elimination.work += 300 + 20 * multipliers
+    charge(&elimination.tally, KERNEL_STEP, 1)
+    charge(&elimination.tally, COLUMN_UPDATE, width)
+    charge(&elimination.tally, MULTIPLICATION, <int64_t>width * multipliers)
     return OK
 
 

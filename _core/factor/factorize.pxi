@@ -45,9 +45,9 @@ cdef Status eliminate_kernel(Elimination* e) noexcept nogil:
             status = activate_deferred_columns(e)
         elif dense_switch_is_due(e):
             status = eliminate_dense_block(e)
-        elif e.work >= e.next_poll and elimination_interrupted(e):
+        elif e.tally.work >= e.next_poll and elimination_interrupted(e):
             status = INTERRUPTED
-        elif e.work > e.pivot_options.most_work:
+        elif e.tally.work > e.pivot_options.most_work:
             status = TOO_MUCH_WORK
         else:
             pivot = search_pivot(e)
@@ -139,7 +139,7 @@ cdef Status eliminate_and_test(Elimination* e, bint finds_all) noexcept nogil:
     e.test.tolerance, e.test.finds_all, e.test.poll = e.pivot_options.tolerance, finds_all, e.pivot_options.poll
     e.test.left_out = NULL
     status = test_for_roundoff_pivots(&triangles, &e.test)
-    e.work += e.test.work
+    e.tally.work += e.test.work
     for step in range(triangles.steps if status == ROUNDOFF_PIVOT else 0):
         e.excluded[e.column_order[e.singletons + step]] = e.test.failed[step]
     return status

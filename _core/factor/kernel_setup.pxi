@@ -31,25 +31,36 @@ cdef inline int32_t first_capacity(const Kernel* kernel, int32_t count) noexcept
 
 
 cdef int64_t number_lines(Elimination* e) noexcept nogil:
-    """Give the unpivoted lines their kernel numbers, and return the number of locations that they need."""
+    """Give the open lines their kernel numbers, and return the number of locations that they need."""
     cdef Kernel* kernel = &e.kernel
-    cdef int32_t original, count, row = 0, column = 0
+    cdef int32_t original, count, row, column
     cdef int64_t size = 0
-    for original in range(e.matrix.rows):
-        if e.row_step[original] == UNPIVOTED:
-            count, e.kernel_row[original] = e.row_counts[original].count, row
-            kernel.original_row[row], kernel.row_count[row] = original, count
-            size += first_capacity(kernel, count)
-            row += 1
-    for original in range(e.matrix.columns):
-        if e.column_step[original] == UNPIVOTED:
-            count, e.kernel_column[original] = e.column_counts[original].count, column
-            kernel.column[column] = KernelColumn(-1, e.magnitude[original], count, original, ACTIVE)
-            size += first_capacity(kernel, count)
-            e.kernel_input_entries += count
-            column += 1
-    kernel.columns = column
+    memset(e.kernel_row, -1, e.matrix.rows * sizeof(int32_t))
+    for row in range(e.open_row_count):
+        original = e.open_rows[row]
+        count, e.kernel_row[original] = e.row_counts[original].count, row
+        kernel.original_row[row], kernel.row_count[row] = original, count
+        size += first_capacity(kernel, count)
+    for column in range(e.open_column_count):
+        original = e.open_columns[column]
+        count, e.kernel_column[original] = e.column_counts[original].count, column
+        kernel.column[column] = KernelColumn(-1, e.magnitude[original], count, original, ACTIVE)
+        size += first_capacity(kernel, count)
+        e.kernel_input_entries += count
+    kernel.columns = e.open_column_count
     return size
+
+
+cdef inline void copy_active_entries(
+    Entries column, const int32_t* kernel_row, int32_t* index, double* value, Py_ssize_t count
+) noexcept nogil:
+    """Copy the `count` entries that lie in the kernel. Each other one is overwritten by the next."""
+    cdef Py_ssize_t k = 0, done = 0
+    cdef int32_t row
+    while done < count:
+        row = kernel_row[column.index[k]]
+        index[done], value[done] = row, column.value[k]
+        done, k = done + (row >= 0), k + 1
 
 
 cdef void load_column(Elimination* e, int32_t column) noexcept nogil:
@@ -57,25 +68,25 @@ cdef void load_column(Elimination* e, int32_t column) noexcept nogil:
     cdef Kernel* kernel = &e.kernel
     cdef KernelColumn* about = &kernel.column[column]
     cdef Line* line = column_line(kernel, column)
-    cdef Entries entries = matrix_column(e.matrix, about.original)
-    cdef Line* pattern
-    cdef int32_t k
-    area_place(&kernel.area, line, first_capacity(kernel, about.finished))  # `number_lines` left the count there
-    about.finished = 0
-    for k in range(entries.count):
-        if e.row_step[entries.index[k]] == UNPIVOTED:
-            area_push(&kernel.area, line, e.kernel_row[entries.index[k]], entries.value[k])
-    if line.count > kernel.dense_count:
+    cdef Entries original = matrix_column(e.matrix, about.original)
+    cdef Line* rows = row_line(kernel, 0)
+    cdef int32_t* index = kernel.area.index
+    cdef Py_ssize_t at, count = about.finished  # `number_lines` left it there
+    area_take(&kernel.area, line, first_capacity(kernel, about.finished))
+    cdef Py_ssize_t start = line.start
+    about.finished, line.count = 0, <int32_t>count
+    copy_active_entries(original, e.kernel_row, index + start, kernel.area.value + start, count)
+    if count > kernel.dense_count:
         about.state = DEFERRED_COLUMN
         kernel.deferred += 1
         return
-    for k in range(line.start, line.start + line.count):
-        pattern = row_line(kernel, kernel.area.index[k])
-        kernel.area.index[pattern.start + pattern.count] = column
-        pattern.count += 1
-    kernel.active_entries += line.count
+    for at in range(start, start + count):
+        line = &rows[index[at]]
+        line.count += 1
+        index[line.start + line.count - 1] = column
+    kernel.active_entries += count
     kernel.largest = max(kernel.largest, about.magnitude)
-    count_lists_move(&kernel.column_lists, column, line.count)
+    count_lists_move(&kernel.column_lists, column, <int32_t>count)
 
 
 cdef Status kernel_load(Elimination* elimination) noexcept nogil:
@@ -92,6 +103,7 @@ cdef Status kernel_load(Elimination* elimination) noexcept nogil:
     if status:
         return status
     area_reset(&kernel.area)
+    memset(kernel.area.index + kernel.area.capacity - size, 0, size * sizeof(int32_t))  # for `area_take`
     kernel.area.sizes[KERNEL_COLUMNS] = kernel.columns_left = kernel.columns
     kernel.area.sizes[KERNEL_ROWS] = kernel.rows_left = kernel.rows
     kernel.deferred = kernel.active_entries = kernel.clock = 0
@@ -102,11 +114,11 @@ cdef Status kernel_load(Elimination* elimination) noexcept nogil:
     memset(kernel.seen, -1, kernel.rows * sizeof(int64_t))
     memset(kernel.dense, 0, kernel.rows * sizeof(double))
     for row in range(kernel.rows):
-        area_place(&kernel.area, row_line(kernel, row), first_capacity(kernel, kernel.row_count[row]))
+        area_take(&kernel.area, row_line(kernel, row), first_capacity(kernel, kernel.row_count[row]))
     for column in range(kernel.columns):
         load_column(e, column)
-        e.work += 20 * column_line(kernel, column).count
-        if e.work >= e.next_poll and elimination_interrupted(e):
+        charge(&e.tally, INPUT_ENTRY, column_line(kernel, column).count)
+        if e.tally.work >= e.next_poll and elimination_interrupted(e):
             return INTERRUPTED
     for row in range(kernel.rows):
         kernel.row_count[row] = row_line(kernel, row).count
@@ -131,10 +143,10 @@ cdef int32_t apply_past_steps(Elimination* e, int32_t column) noexcept nogil:
             for at in range(start, start + active_count(kernel, source)):
                 kernel.dense[area.index[at]] -= u * area.value[at]
             e.growth = max(e.growth, fabs(u) / kernel.column[column].magnitude)
-            e.work += 10 + 2 * active_count(kernel, source)
+            charge(&e.tally, MULTIPLICATION, active_count(kernel, source))
     for row in range(kernel.rows):
         count += kernel.dense[row] != 0
-    e.work += 6 * kernel.rows
+    charge(&e.tally, UPDATED_ENTRY, <int64_t>4 * kernel.rows)  # for the four passes over all rows
     return count
 
 

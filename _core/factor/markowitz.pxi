@@ -18,7 +18,7 @@
 cdef struct Candidate:
     int32_t row  # negative if there is none
     int32_t column
-    double cost  # (row count - 1) * (column count - 1)
+    int64_t cost  # (row count - 1) * (column count - 1)
     double ratio  # of its magnitude to the largest in its column; the larger ratio breaks a tie
 
 
@@ -38,7 +38,7 @@ cdef double largest_in_row(Elimination* e, int32_t row) noexcept nogil:
             column = kernel.area.index[at]
             if largest_in_column(kernel, column) > largest:
                 largest = max(largest, fabs(kernel.area.value[locate(kernel, row, column)]))
-                e.work += active_count(kernel, column)
+                charge(&e.tally, UPDATED_ENTRY, active_count(kernel, column))
         kernel.row_largest[row] = largest
     return largest
 
@@ -63,13 +63,14 @@ cdef inline bint stable_in_row(Elimination* e, int32_t row, double size) noexcep
 cdef inline bint search_column(Elimination* e, int32_t column, int32_t count, Candidate* best) noexcept nogil:
     """Improve `best` from the column's entries. Return false only if none of them is stable."""
     cdef Kernel* kernel = &e.kernel
-    cdef double largest = largest_in_column(kernel, column), least = least_pivot(e, column), size, cost
+    cdef double largest = largest_in_column(kernel, column), least = least_pivot(e, column), size
+    cdef int64_t cost
     cdef int32_t start = active_start(kernel, column), at, row
     cdef bint may_be_stable = False
     for at in range(start, start + count):
         row, size = kernel.area.index[at], fabs(kernel.area.value[at])
         if size >= least:
-            cost = <double>(count - 1) * (kernel.row_count[row] - 1)
+            cost = <int64_t>(count - 1) * (kernel.row_count[row] - 1)
             if cost > best.cost or (cost == best.cost and size <= best.ratio * largest):
                 may_be_stable = True
             elif stable_in_row(e, row, size):
@@ -83,11 +84,12 @@ cdef inline bint search_row(Elimination* e, int32_t row, int32_t count, Candidat
     cdef Kernel* kernel = &e.kernel
     cdef Line* line = purged_row(kernel, row)
     cdef int32_t at, column
-    cdef double size, cost
+    cdef double size
+    cdef int64_t cost
     cdef bint may_be_stable = False
     for at in range(line.start, line.start + count):
         column = kernel.area.index[at]
-        cost = <double>(count - 1) * (active_count(kernel, column) - 1)
+        cost = <int64_t>(count - 1) * (active_count(kernel, column) - 1)
         if cost >= best.cost:
             may_be_stable = True
             continue
@@ -101,7 +103,7 @@ cdef inline bint search_row(Elimination* e, int32_t row, int32_t count, Candidat
 cdef Candidate search_count_lists(Elimination* e) noexcept nogil:
     """Return the best candidate. Its row is negative if there is none, or if its column was rejected."""
     cdef Kernel* kernel = &e.kernel
-    cdef Candidate best = Candidate(-1, -1, INFINITY, 0)
+    cdef Candidate best = Candidate(-1, -1, INT64_MAX, 0)
     cdef int32_t count, line, following, searched = 0
     for count in range(max(kernel.rows_left, kernel.columns_left) + 1):
         line = count_lists_first(&kernel.column_lists, count)
@@ -109,10 +111,10 @@ cdef Candidate search_count_lists(Elimination* e) noexcept nogil:
             following = kernel.column_lists.links[line].next
             if not negligible(e, kernel.column[line].magnitude) < largest_in_column(kernel, line) < INFINITY:
                 kernel_reject(e, line)
-                return Candidate(-1, line, INFINITY, 0)  # the counts have changed
+                return Candidate(-1, line, INT64_MAX, 0)  # the counts have changed
             if search_column(e, line, count, &best):
                 searched += 1
-                if searched >= LINES_SEARCHED or best.cost <= <double>(count - 1) * (count - 1):
+                if searched >= LINES_SEARCHED or best.cost <= <int64_t>(count - 1) * (count - 1):
                     return best
             else:
                 count_lists_remove(&kernel.column_lists, line)
@@ -122,7 +124,7 @@ cdef Candidate search_count_lists(Elimination* e) noexcept nogil:
             following = kernel.row_lists.links[line].next
             if search_row(e, line, count, &best):
                 searched += 1
-                if searched >= LINES_SEARCHED or best.cost <= <double>(count - 1) * count:
+                if searched >= LINES_SEARCHED or best.cost <= <int64_t>(count - 1) * count:
                     return best
             else:
                 count_lists_remove(&kernel.row_lists, line)
@@ -147,7 +149,8 @@ cdef Candidate largest_entry(Elimination* e) noexcept nogil:
         if e.row_step[kernel.original_row[row]] == UNPIVOTED:
             count_lists_move(&kernel.row_lists, row, kernel.row_count[row])
     kernel.largest = largest
-    e.work += 2 * kernel.active_entries + 10 * (kernel.rows + kernel.columns)
+    charge(&e.tally, UPDATED_ENTRY, kernel.active_entries)
+    charge(&e.tally, INPUT_ENTRY, <int64_t>kernel.rows + kernel.columns)
     return best
 
 

@@ -119,7 +119,7 @@ cdef void scatter_upper_column(const Triangles* t, ErrorBound* bound, int32_t st
             bound.sums[target].x -= column.upper[part].value[k] * x
             bound.sums[target].upper_size += fabs(column.upper[part].value[k] * x)
             bitset_add(&bound.pattern, target)
-        bound.work += 6 * column.upper[part].count
+        bound.work += BOUND_ENTRY_WORK * column.upper[part].count
 
 
 cdef inline void subtract_from_y(ErrorBound* bound, int32_t target, double term) noexcept nogil:
@@ -135,7 +135,7 @@ cdef void scatter_lower_row(const Triangles* t, ErrorBound* bound, int32_t step,
         subtract_from_y(bound, row.index[at], row.value[at] * y)
     for at in range(in_block):
         subtract_from_y(bound, t.dense_start + at, t.dense[<size_t>at * t.dense_rows + in_block] * y)
-    bound.work += 6 * (row.count + max(in_block, 0))
+    bound.work += BOUND_ENTRY_WORK * (row.count + max(in_block, 0))
 
 
 cdef double uncertainty(const Triangles* t, ErrorBound* bound, int32_t last, const char* failed) noexcept nogil:
@@ -153,6 +153,6 @@ cdef double uncertainty(const Triangles* t, ErrorBound* bound, int32_t last, con
         if sums.y != 0:
             scatter_lower_row(t, bound, step, sums.y)
         total += (sums.lower_size + fabs(sums.y)) * (sums.upper_size + fabs(x * t.pivot[step]))
-        bound.work += 30
+        bound.work += BOUND_STEP_WORK
         step = bitset_last(&bound.pattern, step)
     return total

@@ -97,7 +97,8 @@ cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) n
     cdef int32_t step, row
     cdef StepColumn column
     cdef bint is_harmless = True
-    test.work += 60 * <int64_t>t.steps + 5 * multiply_by_magnitudes(t, probes.weight, probes.product)
+    test.work += SCREENED_STEP_WORK * <int64_t>t.steps
+    test.work += SCREENED_ENTRY_WORK * multiply_by_magnitudes(t, probes.weight, probes.product)
     for row in range(t.rows):
         x[row] = times(random_pair(&state), probes.product[row])
     for step in range(t.first, t.steps):

@@ -21,42 +21,47 @@ cdef inline void toggle(LineCount* live_count, int32_t line, int32_t location, i
     live_count.location_xor ^= location
 
 
-cdef int32_t pivot_slacks(Elimination* e) noexcept nogil:
-    """Pivot on the columns of one entry. List the others in `kernel_column`, and return their number."""
+cdef void list_open_columns(Elimination* e) noexcept nogil:
+    """Start without slacks, and without the excluded columns."""
+    cdef int32_t column
+    e.input_entries, e.open_column_count = matrix_entries(e.matrix), 0
+    for column in range(e.matrix.columns):
+        e.open_columns[e.open_column_count] = column
+        e.open_column_count += not e.excluded[column]
+        e.column_step[column] = EXCLUDED if e.excluded[column] else UNPIVOTED
+
+
+cdef void pivot_slacks(Elimination* e) noexcept nogil:
+    """Pivot on the columns of one entry, and list the others as open."""
     cdef Elimination own = e[0]  # the compiler can keep a local's fields in registers while the arrays are written
     cdef Area area = e.matrix.area
     cdef const Line* lines = area.lines[COLUMNS]
-    cdef int32_t* others = e.kernel_column
     cdef int32_t* units = e.queue
-    cdef int32_t column, row, count
-    cdef int32_t wanted = 1 if e.pivot_options.pivoting == PARTIAL else -1  # no column has -1 entries
-    cdef Py_ssize_t n, other_count = 0, unit_count = 0
-    cdef double pivot
+    cdef Py_ssize_t n, column, row, unit_count = 0, rank = 0, columns = e.matrix.columns
     cdef int64_t total = 0
-    for column in range(e.matrix.columns):
-        count = lines[column].count
-        total += count
-        if own.excluded[column]:
-            own.column_step[column] = EXCLUDED
-            continue
-        others[other_count] = units[unit_count] = column
-        unit_count += count == wanted
-        other_count += count != wanted
+    cdef double pivot
+    memset(own.column_step, UNPIVOTED, columns * sizeof(int32_t))
+    for column in range(columns):
+        n = lines[column].count
+        own.open_columns[column - unit_count] = units[unit_count] = <int32_t>column
+        unit_count += n == 1
+        total += n
+    e.input_entries, e.open_column_count = total, <int32_t>(columns - unit_count)
     for n in range(unit_count):
         column = units[n]
         row, pivot = area.index[lines[column].start], area.value[lines[column].start]
-        if own.row_step[row] < 0 and fabs(pivot) > negligible(&own, fabs(pivot)):
-            own.magnitude[column] = fabs(pivot)
-            record_pivot(&own, row, column, pivot)
+        if own.row_step[row] < 0 and fabs(pivot) > PIVOT_FLOOR:
+            own.row_order[rank], own.column_order[rank], own.pivot[rank] = <int32_t>row, <int32_t>column, pivot
+            own.row_step[row] = own.column_step[column] = <int32_t>rank
+            rank += 1
         else:
-            others[other_count] = column
-            other_count += 1
-    e.input_entries, e.rank = total, own.rank
-    return <int32_t>other_count
+            own.open_columns[e.open_column_count] = <int32_t>column
+            e.open_column_count += 1
+    e.rank = <int32_t>rank
 
 
-cdef int32_t count_columns(Elimination* e, int32_t others) noexcept nogil:
-    """Count the active entries of the listed columns, find their magnitudes, and chain the entries of each row.
+cdef int32_t count_columns(Elimination* e) noexcept nogil:
+    """Count the active entries of the open columns, find their magnitudes, and chain the entries of each row.
 
     The singletons are left in `queue`, and their number is returned.
     """
@@ -65,72 +70,93 @@ cdef int32_t count_columns(Elimination* e, int32_t others) noexcept nogil:
     cdef const int32_t* row_step = e.row_step
     cdef int32_t* row_head = e.row_head
     cdef RowLink* links = e.links
-    cdef int32_t n, location, column, row, live, queued = 0
+    cdef int32_t column, row, live, queued = 0
+    cdef Py_ssize_t n, location
     cdef Line line
     cdef LineCount live_count
     cdef double largest
     memset(row_head, -1, e.matrix.rows * sizeof(int32_t))
-    for n in range(others):
-        column = e.kernel_column[n]
+    for n in range(e.open_column_count):
+        column = e.open_columns[n]
         line, live_count, largest = e.matrix.area.lines[COLUMNS][column], LineCount(0, 0, 0), 0
-        for location in range(line.start, line.start + line.count):
+        for location in range(line.start, <Py_ssize_t>line.start + line.count):
             row = index[location]
             live = row_step[row] >> 31  # all ones if the row has no pivot, and otherwise zero
-            toggle(&live_count, row & live, location & live, -live)
-            links[location], row_head[row] = RowLink(column, row_head[row]), location
+            toggle(&live_count, row & live, <int32_t>location & live, -live)
+            links[location], row_head[row] = RowLink(column, row_head[row]), <int32_t>location
             largest = max(largest, fabs(value[location]))
         e.column_counts[column], e.magnitude[column], e.queue[queued] = live_count, largest, column
         queued += live_count.count == 1
     return queued
 
 
-cdef inline int32_t take_line(const Elimination* e, int32_t* first, int32_t* end) noexcept nogil:
+cdef inline int32_t take_line(const int32_t* queue, bint newest_first, int32_t* first, int32_t* end) noexcept nogil:
     """Pop the next singleton from `queue`.
 
     Above CACHED_ROWS rows the order is LIFO: related pivots get adjacent steps, so hypersparse solves miss the cache
     less. Otherwise it is FIFO, which separates dependent operations in dense solves.
     """
-    if e.matrix.rows > CACHED_ROWS:
+    if newest_first:
         end[0] -= 1
-        return e.queue[end[0]]
+        return queue[end[0]]
     first[0] += 1
-    return e.queue[first[0] - 1]
+    return queue[first[0] - 1]
 
 
 cdef void pivot_column_singletons(Elimination* e, int32_t queued) noexcept nogil:
-    cdef LineCount* live_counts = e.column_counts
-    cdef const RowLink* links = e.links
+    cdef Elimination own = e[0]
+    cdef const double* value = e.matrix.area.value
+    cdef bint newest_first = e.matrix.rows > CACHED_ROWS
     cdef int32_t first = 0, column, row, location
+    cdef LineCount* live_count
     while first < queued:
-        column = take_line(e, &first, &queued)
-        row, location = live_counts[column].line_xor, live_counts[column].location_xor
-        if live_counts[column].count != 1 or fabs(e.matrix.area.value[location]) <= negligible(e, e.magnitude[column]):
+        column = take_line(own.queue, newest_first, &first, &queued)
+        live_count = &own.column_counts[column]
+        row, location = live_count.line_xor, live_count.location_xor
+        if live_count.count != 1 or fabs(value[location]) <= negligible(&own, own.magnitude[column]):
             continue
-        record_pivot(e, row, column, e.matrix.area.value[location])
-        location = e.row_head[row]
+        record_pivot(&own, row, column, value[location])
+        location = own.row_head[row]
         while location >= 0:
-            column = e.queue[queued] = links[location].column
-            toggle(&live_counts[column], row, location, -1)
-            queued += live_counts[column].count == 1
-            location = links[location].next
+            column = own.queue[queued] = own.links[location].column
+            toggle(&own.column_counts[column], row, location, -1)
+            queued += own.column_counts[column].count == 1
+            location = own.links[location].next
+    e.rank = own.rank
 
 
-cdef void count_rows(Elimination* e, int32_t others) noexcept nogil:
-    """Count the active entries of each row. The counts of rows that have a pivot are meaningless."""
+cdef inline int32_t keep_unpivoted(int32_t* lines, int32_t count, const int32_t* step_of) noexcept nogil:
+    """Remove the lines that have a pivot from a list, and return its new length."""
+    cdef Py_ssize_t n, kept = 0
+    cdef int32_t line
+    for n in range(count):
+        line = lines[kept] = lines[n]
+        kept += step_of[line] < 0
+    return <int32_t>kept
+
+
+cdef void count_rows(Elimination* e) noexcept nogil:
+    """List the open rows, and count their active entries. Those with a pivot get counts that are never 1."""
     cdef const int32_t* index = e.matrix.area.index
-    cdef int32_t* columns = e.kernel_column
+    cdef const int32_t* row_step = e.row_step
+    cdef int32_t* rows = e.open_rows
     cdef LineCount* live_counts = e.row_counts
-    cdef int32_t n, location, column, left = 0
+    cdef Py_ssize_t n, location, count = 0
+    cdef int32_t column
     cdef Line line
-    memset(live_counts, 0, e.matrix.rows * sizeof(LineCount))
-    for n in range(others):
-        column = columns[left] = columns[n]
-        left += e.column_step[column] < 0
-    for n in range(left):
-        column = columns[n]
+    for n in range(e.matrix.rows):
+        rows[count] = <int32_t>n
+        count += row_step[n] < 0
+    memset(live_counts, 0x40, e.matrix.rows * sizeof(LineCount))
+    for n in range(count):
+        live_counts[rows[n]] = LineCount(0, 0, 0)
+    e.open_row_count = <int32_t>count
+    e.open_column_count = keep_unpivoted(e.open_columns, e.open_column_count, e.column_step)
+    for n in range(e.open_column_count):
+        column = e.open_columns[n]
         line = e.matrix.area.lines[COLUMNS][column]
-        for location in range(line.start, line.start + line.count):
-            toggle(&live_counts[index[location]], column, location, 1)
+        for location in range(line.start, <Py_ssize_t>line.start + line.count):
+            toggle(&live_counts[index[location]], column, <int32_t>location, 1)
 
 
 cdef bint acceptable_in_row(const Elimination* e, int32_t column, double pivot) noexcept nogil:
@@ -152,16 +178,19 @@ cdef bint acceptable_in_row(const Elimination* e, int32_t column, double pivot) 
 
 
 cdef void pivot_row_singletons(Elimination* e) noexcept nogil:
+    cdef const int32_t* index = e.matrix.area.index
     cdef LineCount* live_counts = e.row_counts
     cdef int32_t* queue = e.queue
-    cdef int32_t first = 0, queued = 0, row, column, location
+    cdef bint newest_first = e.matrix.rows > CACHED_ROWS
+    cdef int32_t first = 0, queued = 0, row, column
+    cdef Py_ssize_t n, location
     cdef Line line
     cdef double pivot
-    for row in range(e.matrix.rows):
-        queue[queued] = row
-        queued += (live_counts[row].count == 1) & (e.row_step[row] < 0)
+    for n in range(e.open_row_count):
+        row = queue[queued] = e.open_rows[n]
+        queued += live_counts[row].count == 1
     while first < queued:
-        row = take_line(e, &first, &queued)
+        row = take_line(queue, newest_first, &first, &queued)
         if live_counts[row].count != 1:
             continue
         column, pivot = live_counts[row].line_xor, e.matrix.area.value[live_counts[row].location_xor]
@@ -170,35 +199,41 @@ cdef void pivot_row_singletons(Elimination* e) noexcept nogil:
         record_pivot(e, row, column, pivot)
         e.singleton_multipliers += e.column_counts[column].count - 1
         line = e.matrix.area.lines[COLUMNS][column]
-        for location in range(line.start, line.start + line.count):
-            row = queue[queued] = e.matrix.area.index[location]
-            toggle(&live_counts[row], column, location, -1)
-            queued += (live_counts[row].count == 1) & (e.row_step[row] < 0)
+        for location in range(line.start, <Py_ssize_t>line.start + line.count):
+            row = queue[queued] = index[location]
+            toggle(&live_counts[row], column, <int32_t>location, -1)
+            queued += live_counts[row].count == 1
+    e.open_row_count = keep_unpivoted(e.open_rows, e.open_row_count, e.row_step)
+    e.open_column_count = keep_unpivoted(e.open_columns, e.open_column_count, e.column_step)
 
 
 cdef Status pivot_singletons(Elimination* elimination) noexcept nogil:
-    """Start the elimination. Afterwards `row_counts` and `column_counts` describe the kernel.
+    """Start the elimination. Afterwards the open lines and their counts describe the kernel, if there is one.
 
-    Rook and complete pivoting judge a pivot by more than its column, so they leave all to the kernel.
+    Rook and complete pivoting judge a pivot by more than its column, so they leave all to the kernel. Only they
+    exclude columns.
     """
     cdef Elimination* e = elimination
     cdef bint wanted = e.pivot_options.pivoting == PARTIAL
-    cdef int32_t others, queued
+    cdef int32_t queued
     e.rank = e.singleton_multipliers = 0
     memset(e.row_step, UNPIVOTED, e.matrix.rows * sizeof(int32_t))
-    memset(e.column_step, UNPIVOTED, e.matrix.columns * sizeof(int32_t))
-    others = pivot_slacks(e)
+    if wanted:
+        pivot_slacks(e)
+    else:
+        list_open_columns(e)
     e.slacks = e.rank
-    if others:
+    if e.open_column_count:
         if reserve_ahead(&e.links, e.matrix.area.capacity * sizeof(RowLink)):
             return NO_MEMORY
-        queued = count_columns(e, others)
+        queued = count_columns(e)
         pivot_column_singletons(e, queued if wanted else 0)
     e.column_singletons = e.rank
     if e.rank < e.matrix.rows:
-        count_rows(e, others)
+        count_rows(e)
         if wanted:
             pivot_row_singletons(e)
     e.singletons = e.rank
-    e.work += 12 * e.matrix.rows + 12 * e.input_entries
+    charge(&e.tally, INPUT_ROW, e.matrix.rows)
+    charge(&e.tally, INPUT_ENTRY, e.input_entries)
     return OK

@@ -109,9 +109,13 @@ cdef struct Elimination:
     double* pivot
     int32_t* row_step
     int32_t* column_step
-    double* magnitude  # by column: of its largest input
+    double* magnitude  # by column, except for the slacks: of its largest input
     char* excluded  # by column: known to be dependent
-    int32_t* kernel_row  # by row or column: its kernel number
+    int32_t* open_rows  # lists of the lines that the singleton phase has not pivoted
+    int32_t* open_columns
+    int32_t open_row_count
+    int32_t open_column_count
+    int32_t* kernel_row  # by row or column: its kernel number; negative for any other row
     int32_t* kernel_column
     LineCount* row_counts
     LineCount* column_counts
@@ -126,7 +130,7 @@ cdef struct Elimination:
     double growth  # the largest entry of U, as a multiple of its column's largest input
     PivotTest test
     char* view_storage  # for the Triangles of the kernel
-    int64_t work
+    Tally tally
     int64_t next_poll
     char* storage
 

@@ -30,6 +30,8 @@ cdef size_t lay_out(Elimination* e, char* base) noexcept nogil:
     e.kernel_row = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     e.row_counts = <LineCount*>bump_allocate(&parts, rows * sizeof(LineCount))
     e.row_head = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
+    e.open_rows = e.row_head  # the chains have served by then
+    e.open_columns = <int32_t*>bump_allocate(&parts, columns * sizeof(int32_t))
     e.column_step = <int32_t*>bump_allocate(&parts, columns * sizeof(int32_t))
     e.kernel_column = <int32_t*>bump_allocate(&parts, columns * sizeof(int32_t))
     e.column_counts = <LineCount*>bump_allocate(&parts, columns * sizeof(LineCount))
@@ -45,7 +47,8 @@ cdef Status elimination_reserve(Elimination* elimination) noexcept nogil:
         return NO_MEMORY
     lay_out(elimination, elimination.storage)
     memset(elimination.excluded, 0, elimination.matrix.columns)
-    elimination.work, elimination.next_poll = 0, POLL_INTERVAL
+    memset(&elimination.tally, 0, sizeof(Tally))
+    elimination.next_poll = POLL_INTERVAL
     return OK
 
 
@@ -83,7 +86,7 @@ cdef Status kernel_reserve(Elimination* elimination) noexcept nogil:
 
 cdef bint elimination_interrupted(Elimination* elimination) noexcept nogil:
     """Call the Poll if enough work has been done since the last call, and return its answer."""
-    if elimination.work < elimination.next_poll or not elimination.pivot_options.poll:
+    if elimination.tally.work < elimination.next_poll or not elimination.pivot_options.poll:
         return False
-    elimination.next_poll = elimination.work + POLL_INTERVAL
+    elimination.next_poll = elimination.tally.work + POLL_INTERVAL
     return elimination.pivot_options.poll()

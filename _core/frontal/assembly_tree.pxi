@@ -2,18 +2,10 @@
 # dealing out the entries of B.
 #
 # A merged child gets its parent's rows, so it stores and multiplies some zeros. In return, its contribution block is
-# never formed. It is merged whenever the work model says that this is cheaper.
+# never formed. It is merged whenever the cost model says that this is cheaper.
 #
 # C. Ashcraft and R. Grimes, "The influence of relaxed supernode partitions on the multifrontal method", ACM
 # Transactions on Mathematical Software 15 (1989), 291-309.
-
-# Weights of the work model.
-cdef enum:
-    FRONT_WORK = 500
-    FRONT_LINE_WORK = 30  # for each row or column: listing it, and the loop over it in each pass
-    FRONT_ENTRY_WORK = 3  # clearing it, copying it to the stack, and adding it to the parent
-    STORED_ENTRY_WORK = 12  # copying it to fresh memory, testing the pivots, and a solve
-    MULTIPLICATIONS_PER_WORK = 4
 
 # By the last step of a supernode.
 cdef struct MergedNode:
@@ -167,5 +159,5 @@ cdef Status build_assembly_tree(StaticLU* lu, AssemblyTree* tree) noexcept nogil
     release(&nodes)
     release(&lu.tree)
     lu.kind = FRONTS
-    lu.work += 100 * <int64_t>lu.order + 20 * <int64_t>entries
+    lu.work += ORDERED_STEP_WORK * <int64_t>lu.order + ASSEMBLY_ENTRY_WORK * <int64_t>entries
     return OK

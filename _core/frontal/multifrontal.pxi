@@ -232,7 +232,7 @@ cdef Status load_values(StaticLU* lu, StaticInput input) noexcept nogil:
         if lu.magnitude[k] == 0:
             lu.magnitude[k] = lu.weight[k] = 1
     lu.input_range, lu.growth = sizes, 1
-    lu.work += 30 * <int64_t>lu.order + 10 * <int64_t>lu.input.start[lu.order]
+    lu.work += ANALYSED_STEP_WORK * <int64_t>lu.order + LOADED_ENTRY_WORK * <int64_t>lu.input.start[lu.order]
     return OK if check == 0 else NEEDS_PIVOT_SEARCH
 
 

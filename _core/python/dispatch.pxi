@@ -1,11 +1,6 @@
 # A Request describes one call of engine/interface.pxd as data, and `perform` makes that call. Locking, releasing the
 # GIL and reporting errors can then be written once for all calls; see run.pxi.
 
-cdef enum:
-    # The work of a checked sparse solve beside its triangular solves. It is counted so that Ctrl-C is seen in time.
-    CHECKED_SOLVE_WORK = 200
-    CHECKED_ENTRY_WORK = 20
-
 cdef enum OperationCode:
     FTRAN
     BTRAN
@@ -127,7 +122,7 @@ cdef Status solve_sparse_columns(Engine* engine, Request* request) noexcept nogi
     cdef Compressed b = request.matrix
     cdef Vector* vector = &engine.scratch
     cdef int32_t j, at
-    cdef int64_t last_poll = engine.solver.work
+    cdef int64_t last_poll = engine.solver.tally.work
     cdef Status status = (
         check_compressed(b) or (OK if b.rows == order_of(engine) else BAD_SIZE) or vector_resize(vector, b.rows)
     )
@@ -141,6 +136,6 @@ cdef Status solve_sparse_columns(Engine* engine, Request* request) noexcept nogi
             or collect(&request.result, vector)
             or (INTERRUPTED if is_interrupted(engine, &last_poll) else OK)
         )
-        engine.solver.work += CHECKED_SOLVE_WORK + CHECKED_ENTRY_WORK * vector.count
+        engine.solver.tally.work += CHECKED_SOLVE_WORK + CHECKED_ENTRY_WORK * vector.count  # for the polls
         request.result_start[j + 1] = request.result.count
     return status

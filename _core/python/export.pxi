@@ -87,7 +87,16 @@ cdef dict report_events(const Engine* engine):
         "row_copies": engine.matrix.by_rows.renewals + engine.constraints.by_rows.renewals,
         "stored_terms": engine.counters.stored_terms,
         "tested_changes": engine.counters.tested_changes,
+        "scanned_steps": engine.solver.tally.counts[<int>SCANNED_STEP],
     }
+
+
+cdef dict report_tally(const Engine* engine):
+    """The solves, updates and eliminations so far, by the Operations of the cost model."""
+    cdef Tally tally = engine.solver.tally
+    add_tally(&tally, &engine.counters.factorizing)
+    weights = [weight_of(<Operation>operation) for operation in range(<int>OPERATIONS)]
+    return {"work": tally.work, "counts": tally.counts, "weights": weights}
 
 
 cdef tuple export_triangle(const Factors* factors, int file):
@@ -159,6 +168,8 @@ cdef object read_part(Engine* engine, str name):
         return report_factors(engine)
     if name == "events":
         return report_events(engine)
+    if name == "tally":
+        return report_tally(engine)
     if name == "area_events":
         return engine.factors.area.moves, engine.factors.area.compactions, engine.factors.area.growths
     if name == "broken_invariant":

@@ -36,13 +36,13 @@ cdef int run(SharedEngine* shared, Request* request, SharedVector* vector=NULL, 
     cdef Status status
     acquire_engine(shared)
     cdef Engine* engine = shared.engine
-    cdef int64_t before = engine.solver.work
+    cdef int64_t before = engine.solver.tally.work
     engine.poll = poll_signals
     with nogil:
         status = perform_with_vectors(engine, request, vector, second)
     engine.poll = NULL
     if request.kind < FAST_OPERATIONS:
-        shared.recent_work[<int>request.kind] = engine.solver.work - before
+        shared.recent_work[<int>request.kind] = engine.solver.tally.work - before
     try:
         return raise_failure(engine, status, request) if status else 0
     finally:
@@ -57,11 +57,11 @@ cdef inline int run_fast(SharedEngine* shared, Request* request, SharedVector* v
     if not (is_unshared(vector) and is_unshared(second)):
         return run(shared, request, vector, second)
     attach_vectors(request, vector, second)
-    cdef int64_t before = engine.solver.work
+    cdef int64_t before = engine.solver.tally.work
     engine.on_fast_path = True
     cdef Status status = perform(engine, request)
     engine.on_fast_path = False
-    shared.recent_work[<int>request.kind] = engine.solver.work - before
+    shared.recent_work[<int>request.kind] = engine.solver.tally.work - before
     if not status:
         return 0
     if status == NEEDS_SLOW_PATH:

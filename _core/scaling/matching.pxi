@@ -19,7 +19,6 @@ cdef enum:
     # scaling linear; the shifts found until then are valid, and only less good.
     MOST_PASSES = 200
     SMALL_MATRIX = 50000  # entries; a smaller matrix gets as much work as one of this size
-    MATCHING_ENTRY_WORK = 20  # work units for each entry that a search reads, for spacing the polls
 
 cdef struct Matching:
     const Matrix* matrix
@@ -265,6 +264,6 @@ cdef Status scale_by_matching(Scaling* scaling, const Matrix* matrix, double wid
     if range_of_shifts(m.row_shift, matrix.rows, &middle) > widest:
         memcpy(m.row_shift, m.first_row_shift, matrix.rows * sizeof(double))
     equilibrate(matrix, m.row_shift, m.column_shift)  # this changes only the lines without a partner
-    scaling.work += 10 * m.entries_read + 15 * matrix_entries(matrix)
+    scaling.work += MATCHING_ENTRY_WORK * m.entries_read + SCALING_PASS_WORK * matrix_entries(matrix)
     release(&storage)
     return status

@@ -37,7 +37,7 @@ cdef void find_power_means(Scaling* scaling, int side, double power, double* sum
     for line in range(scaling.lines[side]):
         if counts[line]:
             scaling.low[line] += log2(sums[line] / counts[line]) / power
-    scaling.work += 25 * <int64_t>scaling.entries
+    scaling.work += POWER_MEAN_PASS_WORK * <int64_t>scaling.entries
 
 
 cdef Status raise_the_power(Scaling* scaling, Poll poll) noexcept nogil:

@@ -42,7 +42,7 @@ cdef struct Scaling:
     double* history  # the logarithm of the spread after each step
     int32_t* row_of_column  # after a matching; negative for a column without a partner
     int32_t steps
-    int64_t work  # in the units of the work model
+    int64_t work  # in the units of the cost model
 
 cdef void scaling_visit(Scaling* scaling, BufferTraversal* traversal) noexcept nogil
 cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil

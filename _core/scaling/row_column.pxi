@@ -119,7 +119,7 @@ cdef double divide_by_centres(Scaling* scaling, int side) noexcept nogil:
         if scaling.low[line] < INFINITY:
             moved = min(max(shift[line] - scaling.low[line], -LARGEST_SHIFT), LARGEST_SHIFT)
             change, shift[line] = max(change, fabs(moved - shift[line])), moved
-    scaling.work += 15 * <int64_t>scaling.entries
+    scaling.work += SCALING_PASS_WORK * <int64_t>scaling.entries
     return change
 
 

@@ -4,11 +4,33 @@
 
 #include "simd.h"
 
-/* The place of a row that occurs once. A sum, unlike a search, is vectorized. */
-static inline int32_t place_of(const int32_t *index, int32_t count, int32_t row) {
-    int32_t place = 0;
-    for (int32_t k = 0; k < count; k++) place += index[k] == row ? k : 0;
-    return place;
+/* The place of the first `row` among `count` indices, or `count`. Up to seven indices after them are read too. */
+SPIKELU_INLINE ptrdiff_t place_of(const int32_t *index, ptrdiff_t count, int32_t row) {
+    ptrdiff_t k = 0;
+#if defined(SPIKELU_SSE2)
+    const __m128i wanted = _mm_set1_epi32(row);
+    for (unsigned found; k < count; k += 8) {
+        const __m128i low = _mm_cmpeq_epi32(_mm_loadu_si128((const __m128i *)(index + k)), wanted);
+        const __m128i high = _mm_cmpeq_epi32(_mm_loadu_si128((const __m128i *)(index + k + 4)), wanted);
+        if ((found = _mm_movemask_epi8(_mm_packs_epi32(low, high)))) {
+            k += lowest_bit(found) >> 1;
+            break;
+        }
+    }
+#elif defined(SPIKELU_NEON)
+    const int32x4_t wanted = vdupq_n_s32(row);
+    for (uint64_t found; k < count; k += 8) {
+        const uint16x4_t low = vmovn_u32(vceqq_s32(vld1q_s32(index + k), wanted));
+        const uint16x4_t high = vmovn_u32(vceqq_s32(vld1q_s32(index + k + 4), wanted));
+        if ((found = vget_lane_u64(vreinterpret_u64_u8(vmovn_u16(vcombine_u16(low, high))), 0))) {
+            k += lowest_bit(found) >> 3;
+            break;
+        }
+    }
+#else
+    while (k < count && index[k] != row) k++;
+#endif
+    return k < count ? k : count;
 }
 
 #ifdef SPIKELU_AVX2

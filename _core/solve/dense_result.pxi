@@ -7,14 +7,6 @@
 # the result is only predicted to be dense, they go line by line until `slices_would_pay`. A dense right-hand side
 # always uses the slices, so that repeating it gives the same digits.
 
-# Weights of the work model.
-cdef enum:
-    DENSE_STEP_WORK = 5
-    DENSE_ENTRY_WORK = 2
-    APPENDED_STEP_WORK = 30
-    SLICING_STEP_WORK = 20  # this and the next: for making the slices, not for solving with them
-    SLICING_ENTRY_WORK = 12
-
 
 cdef inline int64_t dot_lines(
     const Factors* factors, int file, AnyRhs* x, int32_t first, int32_t end, bint divide
@@ -59,15 +51,21 @@ cdef inline int64_t scatter_lines(
     return read
 
 
-cdef inline int64_t run_dense_block(
-    TriangularSolver* solver, const Factors* factors, int file, AnyRhs* x
-) noexcept nogil:
-    """Solve with the dense block, if there is one, and return the work that this took."""
+cdef inline void count_appended(TriangularSolver* solver, int64_t lines, int64_t entries) noexcept nogil:
+    cdef int64_t before = solver.tally.work
+    solver.touched += lines + entries
+    charge(&solver.tally, APPENDED_LINE, lines)
+    charge(&solver.tally, LINE_ENTRY, entries)
+    solver.overhead += solver.tally.work - before
+
+
+cdef inline void run_dense_block(TriangularSolver* solver, const Factors* factors, int file, AnyRhs* x) noexcept nogil:
+    """Solve with the dense block, if there is one."""
     if factors.dense_start == factors.order:
-        return 0
+        return
     cdef int64_t read = solve_dense_block(factors, file, <double*>x, nrhs_of(x[0]), solver.dense_buffer)
     solver.touched += read
-    return read // 2
+    charge(&solver.tally, BLOCK_ENTRY, read)
 
 
 cdef inline void solve_all_steps(
@@ -76,17 +74,17 @@ cdef inline void solve_all_steps(
     cdef const Slices* slices = &solver.slices[file]
     cdef int32_t step
     cdef bint is_sliced = slices.version == factors.version
-    cdef int64_t appended = 0, base = slices.value_size if is_sliced else 0
+    cdef int64_t appended = 0, base = 0, sliced = slices.value_size if is_sliced else 0
     if not is_forward(file):
         appended = scatter_lines(factors, file, x, limit, factors.order, factors.size, False)
-        solver.work += run_dense_block(solver, factors, file, x)
+        run_dense_block(solver, factors, file, x)
         if not is_sliced:
             base += scatter_lines(factors, file, x, limit, factors.dense_start, factors.order, True)
         for step in range(factors.dense_start, factors.order if file == U_COLUMNS else 0):
             x[step] = without_small(x[step], times(limit, 1 / factors.magnitude[step]))
     if factors.supernodes.order:
         solve_supernodes(factors, file, x, limit)
-        base = factors.base_entries[triangle_of(file)]
+        sliced = factors.base_entries[triangle_of(file)]
     elif is_sliced:
         solve_sliced(slices, factors, file, x, limit)
     elif is_forward(file):
@@ -95,11 +93,13 @@ cdef inline void solve_all_steps(
         base += scatter_lines(factors, file, x, limit, 0, factors.dense_start, False)
     if is_forward(file):
         base += dot_lines(factors, file, x, factors.dense_start, factors.order, False)
-        solver.work += run_dense_block(solver, factors, file, x)
+        run_dense_block(solver, factors, file, x)
         appended = dot_lines(factors, file, x, factors.order, factors.size, file == U_ROWS)
-    solver.touched += factors.size + base + appended
-    solver.work += DENSE_STEP_WORK * <int64_t>factors.size + DENSE_ENTRY_WORK * (base + appended)
-    solver.overhead += APPENDED_STEP_WORK * (factors.size - factors.order) + DENSE_ENTRY_WORK * appended
+    solver.touched += factors.order + sliced + base
+    charge(&solver.tally, DENSE_STEP, factors.size)
+    charge(&solver.tally, SLICED_ENTRY, sliced)
+    charge(&solver.tally, LINE_ENTRY, base)
+    count_appended(solver, factors.size - factors.order, appended)
 
 
 cdef Avx2 solve_all_steps_avx2(
@@ -112,13 +112,16 @@ cdef inline void solve_for_dense_result(
     TriangularSolver* solver, const Factors* factors, int file, AnyRhs* x, AnyRhs limit, Strategy strategy
 ) noexcept nogil:
     cdef Slices* slices = &solver.slices[file]
+    cdef int64_t before = solver.tally.work
     # Without memory for the slices, the solve goes line by line.
     cdef bint wants_slices = not factors.supernodes.order and (
         strategy == DENSE or slices_would_pay(slices, factors.version)
     )
     if wants_slices and slices.version != factors.version:
         slice_triangle(slices, factors, file, &solver.slicing_space)
-        solver.slicing_work += SLICING_STEP_WORK * <int64_t>factors.order + SLICING_ENTRY_WORK * slices.value_size
+        charge(&solver.tally, SLICING_STEP, factors.order)
+        charge(&solver.tally, SLICING_ENTRY, slices.value_size)
+        solver.slicing_work += solver.tally.work - before
     if file >= U_COLUMNS and slices.version == factors.version and slices.zeroed < factors.deleted_count:
         zero_deleted_rows(slices, factors)
     if has_avx2():

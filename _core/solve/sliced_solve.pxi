@@ -9,6 +9,10 @@
 # deletes a pivot. That row of the slices is then zeroed, and they stay valid until the next factorization.
 
 
+cdef extern from "simd/sliced_pairs.h" nogil:
+    bint solve_pairs(const uint16_t* index, const uint16_t* end, const double* value, double* x) noexcept
+
+
 cdef inline void solve_several(
     const SliceIndex* index, const SliceIndex* end, const double* value, AnyRhs* x
 ) noexcept nogil:
@@ -68,6 +72,9 @@ cdef inline void solve_one(
 
 
 cdef inline void solve_unit_triangle(const Slices* slices, const SliceIndex* index, AnyRhs* x) noexcept nogil:
+    if AnyRhs is Pair and SliceIndex is uint16_t:
+        if solve_pairs(index, index + slices.index_size, slices.value, <double*>x):
+            return
     if AnyRhs is double:
         solve_one(index, index + slices.index_size, slices.value, x)
     else:

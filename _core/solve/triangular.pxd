@@ -19,7 +19,7 @@ cdef struct TriangularSolver:
     # By triangle: a hypersparse forward solve has run since the last update, and needs the updates in both files.
     bint wants_transposed_copy[2]
     int64_t touched  # entries of the factors read
-    int64_t work  # in the units of the work model (storage/typedefs.pxd)
+    Tally tally
     int64_t overhead  # the part of the work that a fresh factorization would not have needed
     int64_t slicing_work  # since the last factorization; it is part of the price of the next one
 

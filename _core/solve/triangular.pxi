@@ -1,15 +1,9 @@
 # The choice between the two methods of triangular.pxd, and the course of a hypersparse solve through the three parts
 # of the Factors: the sparse steps, the dense block, and the steps that updates have appended.
 
-# Weights of the work model.
 cdef enum:
-    SPARSE_STEP_WORK = 30
-    SPARSE_ENTRY_WORK = 4
     FEW_NONZEROS = 8  # a result with fewer is always found by a hypersparse solve, however small the matrix
 
-# What a solve by Slices costs in the same units. It breaks even at 7% nonzeros in a very sparse triangle, and at 20%
-# in one with seven entries a step.
-cdef double SLICED_STEP_WORK = 2.1, SLICED_ENTRY_WORK = 1.35
 cdef float MEMORY = 0.2  # the weight of the newest result in the running mean
 
 
@@ -49,70 +43,63 @@ cdef inline void enter_dense_mode(Work* work, Rhs limit, int32_t size) noexcept 
 
 
 cdef inline void hypersparse_forward(
-    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, SolveCounts* base,
-    SolveCounts* appended,
+    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit
 ) noexcept nogil:
-    cdef int32_t transposed_end = factors.transposed_end[triangle_of(file)], step = bitset_first(&work.pattern, 0)
-    cdef int64_t read
-    if step < factors.dense_start:
-        step = hypersparse_solve(factors, file, work, limit, step, factors.dense_start, base)
-    if step < factors.order:
-        solver.work += run_dense_block(solver, factors, file, <Rhs*>work.values)
-        scatter_dense_block(factors, file, work, limit, base)
-        step = bitset_first(&work.pattern, factors.order - 1)
-    if step < transposed_end:
-        step = hypersparse_solve(factors, file, work, limit, step, transposed_end, appended)
+    cdef int32_t transposed_end = factors.transposed_end[triangle_of(file)]
+    cdef Sweep sweep = Sweep(bitset_first(&work.pattern, 0), False, 0)
+    if sweep.step < factors.dense_start:
+        hypersparse_solve(factors, file, work, limit, &sweep, factors.dense_start, solver)
+    if sweep.step < factors.order:
+        run_dense_block(solver, factors, file, <Rhs*>work.values)
+        scatter_dense_block(factors, file, work, limit, &sweep, solver)
+    cdef int64_t before = solver.tally.work
+    if sweep.step < transposed_end:
+        hypersparse_solve(factors, file, work, limit, &sweep, transposed_end, solver)
+    solver.overhead += solver.tally.work - before
     if transposed_end < factors.size:
-        read = dot_lines(factors, file, <Rhs*>work.values, transposed_end, factors.size, file == U_ROWS)
-        while step < factors.size:
-            bitset_remove(&work.pattern, step)
-            step = bitset_first(&work.pattern, step)
+        count_appended(
+            solver, factors.size - transposed_end,
+            dot_lines(factors, file, <Rhs*>work.values, transposed_end, factors.size, file == U_ROWS),
+        )
+        bitset_clear(&work.pattern, transposed_end, factors.size - 1)
         list_range(work, limit, transposed_end, factors.size)
-        appended.steps += factors.size - transposed_end
-        appended.entries += read
     solver.wants_transposed_copy[triangle_of(file)] = True
 
 
 cdef inline void hypersparse_backward(
-    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit, SolveCounts* base,
-    SolveCounts* appended,
+    TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit
 ) noexcept nogil:
-    cdef int32_t step = bitset_last(&work.pattern, factors.size - 1)
-    if step >= factors.order:
-        step = hypersparse_solve(factors, file, work, limit, step, factors.order, appended)
-    if step >= factors.dense_start:
-        solver.work += run_dense_block(solver, factors, file, <Rhs*>work.values)
-        scatter_dense_block(factors, file, work, limit, base)
-        step = bitset_last(&work.pattern, factors.dense_start)
-    if step >= 0:
-        hypersparse_solve(factors, file, work, limit, step, 0, base)
+    cdef Sweep sweep = Sweep(bitset_last(&work.pattern, factors.size - 1), False, 0)
+    cdef int64_t before = solver.tally.work
+    if sweep.step >= factors.order:
+        hypersparse_solve(factors, file, work, limit, &sweep, factors.order, solver)
+    # Going forward, the updates' entries are counted with the lines that they were copied into. They are about as
+    # many as those met here.
+    solver.overhead += 2 * (solver.tally.work - before)
+    if sweep.step >= factors.dense_start:
+        run_dense_block(solver, factors, file, <Rhs*>work.values)
+        scatter_dense_block(factors, file, work, limit, &sweep, solver)
+    if sweep.step >= 0:
+        hypersparse_solve(factors, file, work, limit, &sweep, 0, solver)
 
 
 cdef inline void solve_for_sparse_result(
     TriangularSolver* solver, const Factors* factors, int file, Work* work, Rhs limit
 ) noexcept nogil:
-    cdef SolveCounts base = SolveCounts(0, 0), appended = SolveCounts(0, 0)
     work_need_list(work, nrhs_of(limit))
     work_list_to_pattern(work)
     if is_forward(file):
-        hypersparse_forward(solver, factors, file, work, limit, &base, &appended)
+        hypersparse_forward(solver, factors, file, work, limit)
     else:
-        hypersparse_backward(solver, factors, file, work, limit, &base, &appended)
-    cdef int64_t extra = SPARSE_STEP_WORK * appended.steps + SPARSE_ENTRY_WORK * appended.entries
-    solver.touched += base.steps + base.entries + appended.steps + appended.entries
-    solver.work += SPARSE_STEP_WORK * base.steps + SPARSE_ENTRY_WORK * base.entries + extra
-    # Going forward, the updates' entries are counted with the lines that they were copied into. They are about as
-    # many as those met going backward.
-    solver.overhead += extra if is_forward(file) else 2 * extra
+        hypersparse_backward(solver, factors, file, work, limit)
 
 
-cdef inline bint dense_is_cheaper(const Factors* factors, int file, double count) noexcept nogil:
+cdef inline bint dense_is_cheaper(const Factors* factors, int file, int nrhs, double count) noexcept nogil:
     """For a result with that many nonzeros. A hypersparse solve pays for their share of the steps and entries."""
     cdef double steps = factors.size, entries = factors.base_entries[triangle_of(file)]
-    return (
-        (count - FEW_NONZEROS) * (SPARSE_STEP_WORK * steps + SPARSE_ENTRY_WORK * entries)
-        > steps * (SLICED_STEP_WORK * steps + SLICED_ENTRY_WORK * entries)
-    )
+    cdef double sparse = weight_of(SPARSE_STEP) * steps + weight_of(MARKED_ENTRY) * entries
+    cdef double dense = (weight_of(DENSE_STEP) + nrhs * weight_of(GATHERED_STEP)) * steps
+    return (count - FEW_NONZEROS) * sparse > steps * (dense + weight_of(SLICED_ENTRY) * entries)
 
 
 cdef void solve_by_strategy(
@@ -120,9 +107,10 @@ cdef void solve_by_strategy(
 ) noexcept nogil:
     if not work.count:
         return
+    charge(&solver.tally, TRIANGULAR_SOLVE, 1)
     cdef float* expected = &solver.expected[file][nrhs_of(limit) - 1][highest_bit(work.count)]
     cdef bint dense = strategy == DENSE or work.dense_size or (
-        strategy == PREDICTED and dense_is_cheaper(factors, file, max(expected[0], work.count))
+        strategy == PREDICTED and dense_is_cheaper(factors, file, nrhs_of(limit), max(expected[0], work.count))
     )
     if factors.upper_changes and file >= U_COLUMNS and factors.size > factors.order:
         dense = False

@@ -35,7 +35,7 @@ cdef Status find_tree(StaticLU* lu, Poll poll) noexcept nogil:
         add_row_to_tree(lu, graph, lu.tree, step, False)
         if poll and step % TREE_STEPS_PER_POLL == TREE_STEPS_PER_POLL - 1 and poll():
             return INTERRUPTED
-    lu.work += 10 * <int64_t>graph.start[lu.order]
+    lu.work += TREE_ENTRY_WORK * <int64_t>graph.start[lu.order]
     return OK
 
 

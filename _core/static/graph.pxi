@@ -147,7 +147,7 @@ cdef Status build_graph(StaticLU* lu, const Matrix* matrix, OrderRequest request
     if takes_singletons:
         take_singletons(lu, matrix, &sides, request.threshold)
     join_sides(lu, &sides)
-    lu.work += 25 * <int64_t>lu.input.start[lu.order]
+    lu.work += GRAPH_ENTRY_WORK * <int64_t>lu.input.start[lu.order]
     release(&storage)
     return OK
 

@@ -73,10 +73,10 @@ cdef Status static_install(StaticLU* lu, Factors* factors) noexcept nogil:
         )
         if not status:
             write_pattern(lu, factors, row_start)
-            lu.work += 30 * <int64_t>lu.order + 8 * half
+            lu.work += ANALYSED_STEP_WORK * <int64_t>lu.order + INSTALLED_ENTRY_WORK * half
         release(&row_start)
     if not status:
         write_values(lu, factors)
         lu.installed, factors.version = factors.layout, factors.version + 1
-        lu.work += 3 * half
+        lu.work += REFILLED_ENTRY_WORK * half
     return status

@@ -43,7 +43,7 @@ cdef void find_column_pattern(StaticLU* lu, int32_t step, BitSet* reached) noexc
             lu.upper.index[upper_end], upper_end = row, upper_end + 1
             for at in range(lu.lower.start[row], lu.lower.start[row + 1]):
                 bitset_add(reached, lu.lower.index[at])
-            lu.work += 20 + 2 * (lu.lower.start[row + 1] - lu.lower.start[row])
+            lu.work += 2 * (COLUMN_WORK + lu.lower.start[row + 1] - lu.lower.start[row])
         elif row > step:
             lu.lower.index[lower_end], lower_end = row, lower_end + 1
         row = bitset_first(reached, row)
@@ -101,7 +101,7 @@ cdef inline void solve_for_column(StaticLU* lu, int32_t step, double* x) noexcep
         row = lu.upper.index[at]
         upper[at], x[row] = x[row], 0
         subtract_line(x, upper[at], lu.lower.index + start[row], lu.values + start[row], start[row + 1] - start[row])
-        lu.work += 10 + start[row + 1] - start[row]
+        lu.work += COLUMN_WORK + start[row + 1] - start[row]
     lu.pivots[step], x[step] = x[step], 0
     cdef double reciprocal = 1 / lu.pivots[step]
     for at in range(start[step], start[step + 1]):

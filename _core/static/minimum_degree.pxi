@@ -187,7 +187,7 @@ cdef inline void measure_elements(QuotientGraph* graph, const Node* element) noe
             other = graph.lists[at]
             mark, first_mark = graph.marks[other], graph.tag + graph.nodes[other].degree
             graph.marks[other] = (max(mark, 0) if mark >= graph.tag else first_mark) + node.weight if mark else ABSORBED
-        graph.work += 40 + 6 * node.count
+        graph.work += DEGREE_UPDATE_WORK + DEGREE_ENTRY_WORK * node.count
 
 
 cdef inline int64_t prune_variable(QuotientGraph* graph, Node* node, int32_t pivot) noexcept nogil:
@@ -325,6 +325,6 @@ cdef Status order_by_minimum_degree(StaticLU* lu, Pattern pattern, Poll poll) no
     memset(graph.first_of_hash, NO_NODE, (graph.hash_mask + 1) * sizeof(int32_t))
     load_graph(&graph, pattern, lu)
     cdef Status status = order_nodes(&graph, lu, pattern, poll)
-    lu.work += graph.work + 100 * <int64_t>lu.order
+    lu.work += graph.work + ORDERED_STEP_WORK * <int64_t>lu.order
     release(&storage)
     return status

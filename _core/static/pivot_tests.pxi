@@ -160,7 +160,7 @@ cdef Status static_factorize(
     StaticLU* lu, StaticInput input, double threshold, double tolerance, bint will_repeat, Poll poll
 ) noexcept nogil:
     """Compute the values of L and U. Return NEEDS_PIVOT_SEARCH if a pivot fails."""
-    lu.work += 30 * <int64_t>lu.order + 6 * <int64_t>lu.input.start[lu.order]
+    lu.work += ANALYSED_STEP_WORK * <int64_t>lu.order + TESTED_ENTRY_WORK * <int64_t>lu.input.start[lu.order]
     if lu.kind == SYMMETRIC_PATTERN:
         return factorize_supernodes(lu, input, will_repeat, poll) or test_pivots(lu, threshold, tolerance)
     return factorize_left_looking(lu, input, poll) or test_pivots(lu, threshold, tolerance)

@@ -204,7 +204,7 @@ cdef inline Status eliminate_panels(StaticLU* lu, int32_t* offset, double* scrat
         else:
             update_from_small_panel(lu, panel, 2, &targets, NULL)
         first += panel.width
-        lu.work += 40 + <int64_t>panel.count * (panel.count + 2 * panel.width) * (8 + panel.width) // 8
+        lu.work += PANEL_WORK + <int64_t>panel.count * (panel.count + 2 * panel.width) * (8 + panel.width) // 8
         if poll_after(lu.work, &last_poll, poll):
             return INTERRUPTED
     return OK

@@ -56,6 +56,7 @@ cdef Status analyse_symmetric(StaticLU* lu, Poll poll) noexcept nogil:
         return INTERRUPTED
     list_rows_by_column(lu, lu.step_of_position)
     memcpy(lu.step_of_position, lu.step_of_row, lu.order * sizeof(int32_t))
-    lu.work += 10 * <int64_t>graph_of(lu).start[lu.order] + 4 * <int64_t>lu.lower.start[lu.order]
+    lu.work += TREE_ENTRY_WORK * <int64_t>graph_of(lu).start[lu.order]
+    lu.work += PATTERN_ENTRY_WORK * <int64_t>lu.lower.start[lu.order]
     lu.kind = SYMMETRIC_PATTERN
     return OK

@@ -94,3 +94,11 @@ cdef inline int32_t bitset_last(const BitSet* pattern, int32_t hint) noexcept no
     """The greatest member, or NONE_BELOW. No member may be above `hint`."""
     cdef Py_ssize_t word = last_word(pattern, hint >> 6)
     return NONE_BELOW if word < 0 else <int32_t>(word * 64 + highest_bit(pattern.words[word]))
+
+
+cdef inline void bitset_clear(const BitSet* pattern, size_t first, size_t last) noexcept nogil:
+    """Empty a set that has no member before `first` or after `last`."""
+    memset(pattern.words + (first >> 6), 0, ((last >> 6) - (first >> 6) + 1) * sizeof(uint64_t))
+    if pattern.depth > 1:
+        memset(pattern.groups, 0, ((last >> 12) + 1) * sizeof(uint64_t))
+        memset(pattern.regions, 0, ((last >> 18) + 1) * sizeof(uint64_t))

@@ -3,10 +3,7 @@
 
 cdef extern from "simd/dense_vector.h" nogil:
     int32_t list_large(const double* x, int nrhs, int32_t n, double limit, int32_t* listed) noexcept
-    int32_t permute_large(
-        const double* x, const int32_t* source, int32_t n, double limit, double* y, int32_t* listed
-    ) noexcept
-    void permute_pairs(
-        const double* x, const int32_t* source, int32_t n, double** y, int32_t** lists, int32_t* counts
-    ) noexcept
+    double permute_large(const double* x, const int32_t* source, int32_t n, double limit, double* y) noexcept
+    void permute_pairs(const double* x, const int32_t* source, int32_t n, double* first, double* second) noexcept
+    double take_weighted_norm(double* x, int nrhs, const double* weight, int32_t n) noexcept
     void scale_large(double* x, int nrhs, const double* factor, int32_t n, const double* limit) noexcept

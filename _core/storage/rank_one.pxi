@@ -16,7 +16,6 @@ cdef enum:
     FEW_ENTRIES = 4096
     SUMMED_PER_STORED = 2  # a term is also summed at once if it has at most twice the entries of its two vectors
     CANCELLED_EPSILONS = 2  # one eps for the rounding of the operands, and one for that of the product and the sum
-    SUM_ENTRY_WORK = 50  # work units for each entry that `matrix_sum_terms` sums
 
 
 cdef inline bint has_cancelled(double total, double magnitudes) noexcept nogil:

@@ -66,6 +66,16 @@ cdef inline bint exceeds(AnyRhs x, AnyRhs limit) noexcept nogil:
         return True
 
 
+cdef inline bint are_zero(const Rhs* x, const int count) noexcept nogil:
+    """Whether that many values in a row are all +0."""
+    cdef uint64_t bits = 0, word = 0
+    cdef size_t k
+    for k in range(count * sizeof(Rhs) // sizeof(double)):
+        memcpy(&word, <const double*>x + k, sizeof(double))
+        bits |= word
+    return not bits
+
+
 cdef inline AnyRhs without_small(AnyRhs x, AnyRhs limit) noexcept nogil:
     if AnyRhs is double:
         return drop_small(x, limit)

@@ -66,13 +66,16 @@ cdef inline void area_add_static(Area* area, Line* line, int32_t count) noexcept
     area.static_end += count
 
 
-cdef inline void area_place(Area* area, Line* line, int32_t capacity) noexcept nogil:
-    """Make an empty dynamic line from the end of the gap, which must be wide enough."""
-    cdef int32_t at
+cdef inline void area_take(Area* area, Line* line, int32_t capacity) noexcept nogil:
+    """Make an empty dynamic line from the end of the gap, which must be wide enough, and have no negative index."""
     area.dynamic_start -= capacity
     line.start, line.count, line.capacity = area.dynamic_start, 0, capacity
-    for at in range(line.start, line.start + capacity):
-        area.index[at] = 0
+
+
+cdef inline void area_place(Area* area, Line* line, int32_t capacity) noexcept nogil:
+    """`area_take` from a gap with any content."""
+    area_take(area, line, capacity)
+    memset(area.index + line.start, 0, capacity * sizeof(int32_t))
 
 
 cdef inline void area_push(Area* area, Line* line, int32_t index, double value) noexcept nogil:

@@ -4,6 +4,7 @@ cdef enum:
     # The arrays get an eighth more than is asked for, so that a similar matrix fits next time.
     AREA_SPARE_DIVISOR = 8
     AREA_SPARE = 16  # and this many locations, for a very small matrix
+    READ_AHEAD = 7  # indices after the last location, which a vectorized search may read
     # A moved line gets half its length and this much to spare, so that it moves only a logarithmic number of times.
     LINE_SPARE = 4
     # A compaction must leave a gap that repays its cost: half the dynamic part, and these three amounts.
@@ -28,7 +29,7 @@ cdef Status area_reserve(Area* area, int64_t size) noexcept nogil:
         return TOO_LARGE
     if not area.tight:
         size = min(size + size // AREA_SPARE_DIVISOR + AREA_SPARE, <int64_t>MAX_ENTRIES)
-    if reserve(&area.index, size * sizeof(int32_t)) or reserve(&area.value, size * sizeof(double)):
+    if reserve(&area.index, (size + READ_AHEAD) * sizeof(int32_t)) or reserve(&area.value, size * sizeof(double)):
         return NO_MEMORY
     area.capacity = <int32_t>size
     return OK

@@ -6,10 +6,6 @@
 #     position  the number of a column of B, the matrix that is factorized: its place in a simplex basis
 #     step      the index of a pivot in the pivot order; L and U are numbered by step (lu_factors.pxd)
 #     kernel    the submatrix that is left once the singletons have been pivoted (factor/workspace.pxd)
-#
-# The work model. Loops add an estimate of their cost to a `work` counter, as in `work += 80 + 3 * count`. The weights
-# are rough times for a call and for an entry, in units of about 0.3 ns. Decisions that depend on cost read these
-# counters instead of a clock, so that they are the same in every run.
 
 cdef enum:
     MAX_ORDER = 268435456  # 2^28: a line's number and its file's number fit one 32-bit index together
@@ -17,7 +13,7 @@ cdef enum:
     PREFETCH_DISTANCE = 8  # columns; reading that many takes about as long as a cache miss
     SIZE_ROUNDING = 63  # `size | SIZE_ROUNDING` lets a workspace be reallocated only once in 64 added rows
     LONG_PASS = 20000  # lines or entries; a pass over fewer is too short to call a Poll after it
-    POLL_INTERVAL = 50000000  # work units between two calls of a Poll: some tens of milliseconds
+    POLL_INTERVAL = 50000000  # units of work (cost_model.pxd) between two calls of a Poll: some tens of milliseconds
 
 # The C interface publishes these numbers: append, never renumber. It keeps 64 to 99 for codes of its own.
 cdef enum Status:

@@ -60,3 +60,16 @@ cdef inline void work_list_to_pattern(Work* work) noexcept nogil:
     for k in range(work.count):
         bitset_add(&pattern, work.indices[k])
     work.count = 0
+
+
+cdef inline void work_list_all(Work* work) noexcept nogil:
+    """Leave dense mode, for one right-hand side, without dropping anything."""
+    if work.dense_size:
+        work.count, work.dense_size = list_large(work.values, 1, work.dense_size, 0, work.indices), 0
+
+
+cdef inline double work_take_norm(Work* work, int nrhs, const double* weight) noexcept nogil:
+    """Go from dense mode to rest, and return the weighted 1-norm of the first right-hand side."""
+    cdef int32_t size = work.dense_size
+    work.count = work.dense_size = 0
+    return take_weighted_norm(work.values, nrhs, weight, size)

@@ -15,11 +15,7 @@
 
 cdef double NEGLIGIBLE = 1e-15  # a multiplier this small changes the row by less than its rounding error
 
-cdef enum:  # work units of solve/triangular, for each update and for each of its row operations
-    SEQUENCE_WORK = 15
-    OPERATION_WORK = 3
-
-cdef struct Operation:
+cdef struct RowOperation:
     int32_t step
     bint interchange
     double multiplier
@@ -38,7 +34,7 @@ cdef struct RowEntry:
 
 cdef struct RowEtaFile:
     UpdateState update_state
-    Operation* operations
+    RowOperation* operations
     Sequence* sequences
     RowEntry* entries
     int32_t count
@@ -54,7 +50,7 @@ cdef inline int64_t sequence_start(const RowEtaFile* etas, int32_t k) noexcept n
 cdef inline void run_forward(const RowEtaFile* etas, int32_t k, Work* work) noexcept nogil:
     """Apply the row operations of update k to the work vector."""
     cdef const Sequence* sequence = &etas.sequences[k]
-    cdef const Operation* operation
+    cdef const RowOperation* operation
     cdef double* x = work.values
     cdef double carried = x[sequence.source]
     cdef int64_t at
@@ -73,7 +69,7 @@ cdef inline void run_forward(const RowEtaFile* etas, int32_t k, Work* work) noex
 cdef inline void run_backward(const RowEtaFile* etas, int32_t k, Work* work) noexcept nogil:
     """Apply the transpose of `run_forward`."""
     cdef const Sequence* sequence = &etas.sequences[k]
-    cdef const Operation* operation
+    cdef const RowOperation* operation
     cdef double* x = work.values
     cdef double carried = x[sequence.target]
     cdef int64_t at
@@ -104,7 +100,7 @@ cdef void apply_sequences(
         else:
             run_forward(etas, k, work)
     work_pattern_to_list(work)
-    update_state.work += SEQUENCE_WORK * etas.count + OPERATION_WORK * update_state.entries
+    update_state.work += SEQUENCE_WORK * etas.count + ROW_OPERATION_WORK * update_state.entries
 
 
 cdef Status begin_pending_update(RowEtaFile* etas) noexcept nogil:
@@ -112,8 +108,8 @@ cdef Status begin_pending_update(RowEtaFile* etas) noexcept nogil:
     return reserve_ahead(&etas.sequences, (etas.count + 1) * sizeof(Sequence))
 
 
-cdef Status add_pending_operation(RowEtaFile* etas, Operation operation) noexcept nogil:
-    if reserve_ahead(&etas.operations, (etas.pending_operations + 1) * sizeof(Operation)):
+cdef Status add_pending_operation(RowEtaFile* etas, RowOperation operation) noexcept nogil:
+    if reserve_ahead(&etas.operations, (etas.pending_operations + 1) * sizeof(RowOperation)):
         return NO_MEMORY
     etas.operations[etas.pending_operations] = operation
     etas.pending_operations += 1
@@ -170,7 +166,7 @@ cdef Status clear_row(RowEtaFile* etas, const Factors* factors, int32_t leaving,
             status = trade_places(etas, step, entry, multiplier, work)
         if not status and (interchange or fabs(multiplier) > NEGLIGIBLE):
             add_row_of_upper(factors, step, 1 if interchange else -multiplier, work)
-            status = add_pending_operation(etas, Operation(step, interchange, multiplier))
+            status = add_pending_operation(etas, RowOperation(step, interchange, multiplier))
         step = bitset_first(&work.pattern, step)
     if not work.count:
         work_pattern_to_list(work)
@@ -292,7 +288,7 @@ cdef Status bg_add_row(UpdateState* update_state, Factors* factors, Entries row)
     cdef Status status = begin_pending_update(etas)
     cdef int32_t k, step
     for k in range(row.count):
-        status = status or add_pending_operation(etas, Operation(row.index[k], False, row.value[k]))
+        status = status or add_pending_operation(etas, RowOperation(row.index[k], False, row.value[k]))
     if not status:
         step = factors_append_step(factors)
         commit_pending_update(etas, step, step)

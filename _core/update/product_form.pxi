@@ -10,12 +10,6 @@
 
 cdef double CANCELLED = 16 * DBL_EPSILON  # a difference below this fraction of its terms is roundoff, and is dropped
 
-cdef enum:  # work units of solve/triangular
-    ETA_TEST_WORK = 2  # for every eta, applied or not
-    ETA_WORK = 20  # for starting one that is applied
-    ETA_DOT_WORK = 2  # for an entry that is only read
-    ETA_SCATTER_WORK = 5  # for an entry that changes x and its pattern
-
 cdef struct Eta:
     Line line
     int32_t step

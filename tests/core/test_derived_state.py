@@ -139,7 +139,7 @@ def test_after_refactorize_it_is_as_fast_as_a_fresh_one(options, history):
     used.refactorize()
 
     def work_of_a_pivot(lu):
-        for position in range(100, 900, 200):  # the choice of a hypersparse solve follows the recent results
+        for position in range(100, 900, 100):  # the choice of a hypersparse solve follows the recent results
             lu.btran_unit(position, SparseVector(2000))
             lu.update(position, 2 * B[:, [position]])
         touched, tested, rho = lu.stats["entries_touched"], lu._read("events")[0]["tested_changes"], SparseVector(2000)

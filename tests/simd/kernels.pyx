@@ -16,6 +16,7 @@ include "layers.pxi"  # `.ci/simd` writes this list of the files of storage/, st
 
 
 cdef extern from "simd/sparse_axpy.h" nogil:
+    Py_ssize_t place_of(const int32_t* index, Py_ssize_t count, int32_t row) noexcept
     int32_t sparse_axpy(
         int32_t count, const int32_t* index, double* value, const double* dense, double u, double roundoff,
         bint* cancelled,
@@ -105,20 +106,26 @@ cdef void show_residuals(Matrix* matrix, Octet* block) noexcept nogil:
 cdef void show_dense_vectors() noexcept nogil:
     """The odd length leaves a remainder for the plain loops, and NaN must count as large."""
     cdef double[62] x, first, second
-    cdef int32_t[32] source, listed, also_listed
-    cdef int32_t[2] counts
-    cdef double* results[2]
-    cdef int32_t* lists[2]
+    cdef int32_t[40] source, listed
     cdef bint cancelled = False
-    cdef int k
+    cdef int k, nrhs
     fill(x, 62)
-    x[4], results[0], results[1], lists[0], lists[1] = NAN, first, second, listed, also_listed
-    for k in range(31):
+    for k in range(40):
         source[k] = 7 * k % 31
-    printf("count %d\n", list_large(x, 2, 31, 0.5, listed))
-    printf("count %d\n", permute_large(x, source, 31, 0.5, first, listed))
+    for k in range(32):
+        printf("place %d\n", <int>place_of(source, 21, k))
+    printf("largest %.17g\n", permute_large(x, source, 31, 0.5, first))
+    for nrhs in range(1, 3):
+        fill(first, 62)
+        printf("norm %.17g\n", take_weighted_norm(first, nrhs, x, 31))
+        show("cleared", first, 62)
+    x[4] = NAN
+    for nrhs in range(1, 3):
+        for k in range(list_large(x, nrhs, 31, 0.5, listed)):
+            printf("listed %d\n", listed[k])
+    permute_large(x, source, 31, 0.5, first)
     show("permuted", first, 31)
-    permute_pairs(x, source, 31, results, lists, counts)
+    permute_pairs(x, source, 31, first, second)
     show("permuted", second, 31)
     printf("count %d\n", sparse_axpy(31, source, second, x + 31, 0.5, 0.5, &cancelled))
     show("axpy", second, 31)
