@@ -6,9 +6,8 @@
 # Size tells roundoff from a true value only if B is well scaled. If it is not, `checks_ftran` holds: nothing is
 # dropped, and each result is checked and refined. Builds on solve_phases.pxi and sparse_refinement.pxi.
 
-# Two right-hand sides are solved apart if one result is expected to have fewer nonzeros than the first fraction of the
-# order, and the other more than the second.
-cdef float HYPERSPARSE_FRACTION = 0.02, DENSE_FRACTION = 0.1
+# Results vary so widely that one counts as dense, in `pair_would_pay`, if this multiple of its mean count would be.
+cdef float COUNT_SPREAD = 1.5
 cdef float COUNT_MEMORY = 0.1  # the weight of the newest result in `mean_counts`
 
 
@@ -134,8 +133,8 @@ cdef inline bint pair_would_pay(const Engine* engine, const Vector* second) noex
     """
     cdef float first_count = engine.mean_counts[0], second_count = max(engine.mean_counts[1], second.count)
     return (
-        min(first_count, second_count) > HYPERSPARSE_FRACTION * second.size
-        or max(first_count, second_count) < DENSE_FRACTION * second.size
+        dense_is_cheaper(&engine.factors, U_COLUMNS, 1, COUNT_SPREAD * first_count)
+        == dense_is_cheaper(&engine.factors, U_COLUMNS, 1, COUNT_SPREAD * second_count)
     )
 
 

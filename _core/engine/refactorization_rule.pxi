@@ -11,6 +11,10 @@
 # renewed once the added work sums to that of a factorization. Work is counted, not timed, so the decision is
 # reproducible. Builds on state.pxd; refactorize.pxi does the factorization.
 
+# Updates may cause this multiple of a factorization's work before the next one. Near the optimum the time hardly
+# changes, and younger factors are more accurate.
+cdef double PAYBACK = 0.8
+
 cdef enum:
     # Two limits bound the memory of a caller who updates often and solves little. The first is on the entries that
     # updates add, as a multiple of those of fresh factors; the second on appended steps, as a fraction of the order.
@@ -35,7 +39,7 @@ cdef Cause advised_cause(const Engine* engine) noexcept nogil:
     )
     cdef int64_t added = factors.appended_entries[0] + factors.appended_entries[1] + engine.update_state.entries
     if engine.updates and (
-        engine.solver.overhead > price
+        engine.solver.overhead > PAYBACK * price
         or added > MOST_FILL_MULTIPLE * engine.counters.fresh_entries + engine.matrix.term_entries + FREE_UPDATE_ENTRIES
         or factors.size - factors.order > factors.order // APPENDED_STEPS_DIVISOR + FREE_APPENDED_STEPS
     ):

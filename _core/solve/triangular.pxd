@@ -5,6 +5,9 @@
 #
 # The number of nonzeros in the result is predicted from earlier solves with inputs of about the same count.
 
+cdef enum:
+    FEW_NONZEROS = 8  # a result with fewer is always found by a hypersparse solve, however small the matrix
+
 cdef enum Strategy:
     PREDICTED
     SPARSE
@@ -29,6 +32,14 @@ cdef void solve_eight(TriangularSolver* solver, const Factors* factors, int file
 cdef void solve_by_strategy(
     TriangularSolver* solver, Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
 ) noexcept nogil
+
+
+cdef inline bint dense_is_cheaper(const Factors* factors, int file, int nrhs, double count) noexcept nogil:
+    """For a result with that many nonzeros. A hypersparse solve pays for their share of the steps and entries."""
+    cdef double steps = factors.size, entries = factors.base_entries[triangle_of(file)]
+    cdef double sparse = weight_of(SPARSE_STEP) * steps + weight_of(MARKED_ENTRY) * entries
+    cdef double dense = (weight_of(DENSE_STEP) + nrhs * weight_of(GATHERED_STEP)) * steps
+    return (count - FEW_NONZEROS) * sparse > steps * (dense + weight_of(SLICED_ENTRY) * entries)
 
 
 cdef inline bint passes_through(const Factors* factors, int file, int32_t step) noexcept nogil:

@@ -1,9 +1,6 @@
 # The choice between the two methods of triangular.pxd, and the course of a hypersparse solve through the three parts
 # of the Factors: the sparse steps, the dense block, and the steps that updates have appended.
 
-cdef enum:
-    FEW_NONZEROS = 8  # a result with fewer is always found by a hypersparse solve, however small the matrix
-
 cdef float MEMORY = 0.2  # the weight of the newest result in the running mean
 
 
@@ -92,14 +89,6 @@ cdef inline void solve_for_sparse_result(
         hypersparse_forward(solver, factors, file, work, limit)
     else:
         hypersparse_backward(solver, factors, file, work, limit)
-
-
-cdef inline bint dense_is_cheaper(const Factors* factors, int file, int nrhs, double count) noexcept nogil:
-    """For a result with that many nonzeros. A hypersparse solve pays for their share of the steps and entries."""
-    cdef double steps = factors.size, entries = factors.base_entries[triangle_of(file)]
-    cdef double sparse = weight_of(SPARSE_STEP) * steps + weight_of(MARKED_ENTRY) * entries
-    cdef double dense = (weight_of(DENSE_STEP) + nrhs * weight_of(GATHERED_STEP)) * steps
-    return (count - FEW_NONZEROS) * sparse > steps * (dense + weight_of(SLICED_ENTRY) * entries)
 
 
 cdef void solve_by_strategy(

@@ -7,8 +7,8 @@ cdef enum:
     HEADER = 16  # holds the size, and keeps the alignment that a Pair needs
     SPARE_DIVISOR = 4  # `reserve_ahead` adds a quarter, so that repeated growth takes amortized linear time
     SPARE_BYTES = 64  # and this much, so that a small block does not grow at every call
-    # The first touch of each small page costs about as much as filling it. From this size on, as in NumPy, Linux is
-    # asked for large ones.
+    # The first touch of each small page costs about as much as filling it. From this size on, as in NumPy,
+    # `reserve_dense` asks Linux for huge pages.
     HUGE_BLOCK = 4194304
 
 cdef extern from * nogil:
@@ -99,7 +99,10 @@ cdef Status reserve_ahead(void* block, size_t size) noexcept nogil:
 
 
 cdef Status reserve_dense(void* block, size_t size, bint ahead) noexcept nogil:
-    """As `reserve` or `reserve_ahead`, on large pages. Other blocks go without: many solves ran slower on them."""
+    """As `reserve`, or with `ahead` as `reserve_ahead`, and ask for huge pages.
+
+    This is only for fronts and supernodes. Huge pages for every block slow down solves with many right-hand sides.
+    """
     cdef size_t before = size_of(pointer_in(block))
     if reserve_ahead(block, size) if ahead else reserve(block, size):
         return NO_MEMORY
