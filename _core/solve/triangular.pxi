@@ -70,9 +70,7 @@ cdef inline void hypersparse_backward(
     cdef int64_t before = solver.tally.work
     if sweep.step >= factors.order:
         hypersparse_solve(factors, file, work, limit, &sweep, factors.order, solver)
-    # Going forward, the updates' entries are counted with the lines that they were copied into. They are about as
-    # many as those met here.
-    solver.overhead += 2 * (solver.tally.work - before)
+    solver.overhead += solver.tally.work - before
     if sweep.step >= factors.dense_start:
         run_dense_block(solver, factors, file, <Rhs*>work.values)
         scatter_dense_block(factors, file, work, limit, &sweep, solver)
