@@ -93,7 +93,7 @@ cdef inline int32_t leaving_step(Engine* engine) noexcept nogil:
 cdef inline void cache_pivot(
     Engine* engine, int32_t code, double magnitude, int32_t leaving, const int nrhs
 ) noexcept nogil:
-    """The spike is packed, and the solution is in the work vector. Cache them under that code."""
+    """Name the packed spike by its column's code, and read its pivot from the solution in the work vector."""
     cdef SolveCache* cache = solve_cache(engine)
     cache.column, cache.magnitude = code, magnitude
     if leaving != NOTHING:

@@ -15,12 +15,12 @@ cdef struct DenseFront:
     int rows
     int columns
     int summed  # the first rows and columns, which are fully summed
-    int32_t* row  # their names
+    int32_t* row  # their global indices
     int32_t* column
     double preferred  # a diagonal entry that is this fraction of its column's largest is taken without a search
     double least  # the fraction that any pivot needs
     double tolerance
-    const double* magnitude  # by column name
+    const double* magnitude  # by global column index
     Poll poll
     int64_t since_poll  # multiplications
     bint is_interrupted

@@ -4,7 +4,7 @@
 # In a postorder the blocks of a front's children are the top of the stack. In any other order they may be buried, so
 # the stack is compacted once most of it is holes.
 
-# A contribution block on the stack. Its values follow, by columns, and then the names of its rows and of its columns.
+# A contribution block on the stack. Its values follow, by columns, and then the global indices of its rows and columns.
 cdef struct Contribution:
     int64_t below  # the offset of the block under it, or -1
     int64_t sibling  # the offset of the next block for the same parent, or -1
@@ -14,10 +14,10 @@ cdef struct Contribution:
 
 cdef struct Assembly:
     DenseFront front
-    int32_t* names[2]  # of the front's rows and columns
+    int32_t* global_index[2]  # of the front's rows and columns
     int32_t count[2]
-    int32_t* place[2]  # by name: the inverse of `names`, and -1 for the rest
-    int32_t* targets  # the places of a child's rows
+    int32_t* local_index[2]  # the inverse of `global_index`, and -1 outside the front
+    int32_t* targets  # the local indices of a child's rows
     int64_t* first_child  # by front: the offset of a block for it, or -1
     char* storage
     char* stack
@@ -46,23 +46,23 @@ cdef size_t lay_out_assembly(Assembly* a, int32_t order, int32_t fronts, char* b
     cdef BumpAllocator parts = BumpAllocator(base, 0)
     cdef int side
     for side in range(2):
-        a.names[side] = <int32_t*>bump_allocate(&parts, (order + 1) * sizeof(int32_t))
-        a.place[side] = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
+        a.global_index[side] = <int32_t*>bump_allocate(&parts, (order + 1) * sizeof(int32_t))
+        a.local_index[side] = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
     a.targets = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
     a.first_child = <int64_t*>bump_allocate(&parts, fronts * sizeof(int64_t))
     return parts.used
 
 
-cdef inline void list_names(Assembly* a, int side, const int32_t* names, int32_t count, int stride) noexcept nogil:
-    """Add those that the front does not have yet. A place of -1 marks them."""
-    cdef int32_t* listed = a.names[side]
-    cdef int32_t* place = a.place[side]
-    cdef int32_t k, name, end = a.count[side]
+cdef inline void add_indices(Assembly* a, int side, const int32_t* indices, int32_t count, int stride) noexcept nogil:
+    """Add those that the front does not have yet. A local index of -1 marks them."""
+    cdef int32_t* listed = a.global_index[side]
+    cdef int32_t* local = a.local_index[side]
+    cdef int32_t k, index, end = a.count[side]
     cdef bint is_new
     for k in range(count):
-        name = listed[end] = names[k * stride]
-        is_new = place[name] < 0
-        place[name] = end if is_new else place[name]
+        index = listed[end] = indices[k * stride]
+        is_new = local[index] < 0
+        local[index] = end if is_new else local[index]
         end += is_new
     a.count[side] = end
 
@@ -76,25 +76,25 @@ cdef void list_rows_and_columns(Assembly* a, const AssemblyTree* tree, int32_t n
     cdef int side
     for side in range(2):
         for k in range(own):
-            a.names[side][k], a.place[side][front.first_step + k] = front.first_step + k, k
+            a.global_index[side][k], a.local_index[side][front.first_step + k] = front.first_step + k, k
         a.count[side], child = own, a.first_child[number]
         while child >= 0:
             block = block_at(a, child)
-            list_names(a, side, names_of(block, side), block.delayed, 1)
+            add_indices(a, side, names_of(block, side), block.delayed, 1)
             child = block.sibling
         a.front.summed, child = a.count[side], a.first_child[number]
         while child >= 0:
             block = block_at(a, child)
-            list_names(a, side, names_of(block, side), block.size[side], 1)
+            add_indices(a, side, names_of(block, side), block.size[side], 1)
             child = block.sibling
-        list_names(
+        add_indices(
             a, side, <int32_t*>&tree.entries[front.first_entry] + side, front[1].first_entry - front.first_entry, 2
         )
     a.front.rows, a.front.columns = a.count[0], a.count[1]
 
 
 cdef inline void add_contribution(Assembly* a, Contribution* block) noexcept nogil:
-    """Two columns share each pass over the places of the rows."""
+    """Two columns share each pass over the local indices of the rows."""
     cdef const int32_t* rows = names_of(block, 0)
     cdef const int32_t* columns = names_of(block, 1)
     cdef const double* source = values_of(block)
@@ -103,15 +103,16 @@ cdef inline void add_contribution(Assembly* a, Contribution* block) noexcept nog
     cdef double* one
     cdef double* two
     for i in range(count):
-        targets[i] = a.place[0][rows[i]]
+        targets[i] = a.local_index[0][rows[i]]
     while j + 2 <= block.size[1]:
-        one, two = front_column(&a.front, a.place[1][columns[j]]), front_column(&a.front, a.place[1][columns[j + 1]])
+        one = front_column(&a.front, a.local_index[1][columns[j]])
+        two = front_column(&a.front, a.local_index[1][columns[j + 1]])
         for i in range(count):
             one[targets[i]] += source[i]
             two[targets[i]] += source[count + i]
         source, j = source + 2 * count, j + 2
     if j < block.size[1]:
-        one = front_column(&a.front, a.place[1][columns[j]])
+        one = front_column(&a.front, a.local_index[1][columns[j]])
         for i in range(count):
             one[targets[i]] += source[i]
 
@@ -129,7 +130,7 @@ cdef Status assemble_front(Assembly* a, const StaticLU* lu, const AssemblyTree* 
     memset(a.front.values, 0, size)
     for k in range(tree.fronts[number].first_entry, tree.fronts[number + 1].first_entry):
         entry = tree.entries[k]
-        front_column(&a.front, a.place[1][entry.column])[a.place[0][entry.row]] = lu.values[k]
+        front_column(&a.front, a.local_index[1][entry.column])[a.local_index[0][entry.row]] = lu.values[k]
     while child >= 0:
         block = block_at(a, child)
         add_contribution(a, block)
@@ -139,7 +140,7 @@ cdef Status assemble_front(Assembly* a, const StaticLU* lu, const AssemblyTree* 
         a.stack_size, a.top = a.top, block_at(a, a.top).below
     for side in range(2):
         for k in range(a.count[side]):
-            a.place[side][a.names[side][k]] = -1
+            a.local_index[side][a.global_index[side][k]] = -1
     return OK
 
 
@@ -243,10 +244,10 @@ cdef Status begin_assembly(
     if reserve(&a.storage, lay_out_assembly(a, lu.order, tree.count, NULL)):
         return NO_MEMORY
     lay_out_assembly(a, lu.order, tree.count, a.storage)
-    memset(a.place[0], -1, lu.order * sizeof(int32_t))
-    memset(a.place[1], -1, lu.order * sizeof(int32_t))
+    memset(a.local_index[0], -1, lu.order * sizeof(int32_t))
+    memset(a.local_index[1], -1, lu.order * sizeof(int32_t))
     memset(a.first_child, -1, tree.count * sizeof(int64_t))
-    a.top, a.front.row, a.front.column, a.front.magnitude = -1, a.names[0], a.names[1], lu.magnitude
+    a.top, a.front.row, a.front.column, a.front.magnitude = -1, a.global_index[0], a.global_index[1], lu.magnitude
     a.front.preferred, a.front.least = options.threshold, options.threshold * options.threshold
     a.front.tolerance, a.front.poll = options.tolerance, options.poll
     return OK
@@ -281,7 +282,7 @@ cdef Status factorize_fronts(
         if status:
             break
     if not status:
-        number_by_step(lu, result, a.place)
+        number_by_step(lu, result, a.local_index)
     lu.work += result.work
     release(&a.storage)
     release(&a.stack)

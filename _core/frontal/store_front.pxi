@@ -37,10 +37,10 @@ cdef Status begin_frontal_lu(FrontalLU* result, int32_t order, int64_t entries) 
     )
 
 
-cdef inline void place_lines(Supernodes* s, int triangle, int pivots, const int32_t* names, int count) noexcept nogil:
+cdef inline void place_lines(Supernodes* s, int triangle, int pivots, const int32_t* indices, int count) noexcept nogil:
     cdef int k
     for k in range(1, count):
-        s.index[s.index_size + k - 1] = names[k]
+        s.index[s.index_size + k - 1] = indices[k]
     for k in range(pivots):
         s.lines[triangle][s.order + k] = SharedLine(s.value_size, <int32_t>s.index_size + k, count - 1 - k)
         s.value_size += count - 1 - k
@@ -133,7 +133,7 @@ cdef Avx2 copy_front_avx2(StaticLU* lu, const DenseFront* front, int pivots, Fro
 
 
 cdef Status store_front(StaticLU* lu, const DenseFront* front, int pivots, FrontalLU* result) noexcept nogil:
-    """Rows and columns keep their names until `number_by_step`."""
+    """Rows and columns keep their global indices until `number_by_step`."""
     cdef Supernodes* s = &result.supernodes
     cdef int64_t lines = <int64_t>front.rows + front.columns
     if not pivots:
@@ -152,7 +152,7 @@ cdef Status store_front(StaticLU* lu, const DenseFront* front, int pivots, Front
 
 
 cdef void number_by_step(const StaticLU* lu, FrontalLU* result, int32_t** step_of) noexcept nogil:
-    """Replace the names by the final steps. `step_of` is a workspace for the rows, and one for the columns."""
+    """Replace the global indices by the final steps. `step_of` is a workspace for the rows, and one for the columns."""
     cdef Supernodes* s = &result.supernodes
     cdef int32_t step, at
     cdef SharedLine line

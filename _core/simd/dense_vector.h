@@ -147,7 +147,7 @@ static inline double permute_large(const double *x, const int32_t *from, int32_t
     return largest;
 }
 
-/* The same for a vector of pairs, into two results, with limit 0. */
+/* Permute a vector of pairs into two results. Adding 0 turns -0 into 0. */
 static inline void permute_pairs(const double *x, const int32_t *from, int32_t n, double *first, double *second) {
     for (int32_t i = AVX2_PART(permute_pairs_avx2(x, from, n, first, second)); i < n; i++) {
         const Pair two = pair_add(pair_load(x + 2 * (size_t)from[i]), pair_of(0, 0));
