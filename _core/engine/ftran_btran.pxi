@@ -129,12 +129,14 @@ cdef void ftran_pair(Engine* engine, Entries column, int32_t code, Vector* resul
 cdef inline bint pair_would_pay(const Engine* engine, const Vector* second) noexcept nogil:
     """Whether to solve for both right-hand sides in one pass.
 
-    That is slower if one result is hypersparse and the other dense, because the pass would treat both as dense.
+    If one result is dense, the pass treats both so. That is slower if a hypersparse solve for the other costs less
+    than gathering it from a dense vector.
     """
+    cdef const Factors* factors = &engine.factors
     cdef float first_count = engine.mean_counts[0], second_count = max(engine.mean_counts[1], second.count)
     return (
-        dense_is_cheaper(&engine.factors, U_COLUMNS, 1, COUNT_SPREAD * first_count)
-        == dense_is_cheaper(&engine.factors, U_COLUMNS, 1, COUNT_SPREAD * second_count)
+        not dense_is_cheaper(factors, U_COLUMNS, 1, COUNT_SPREAD * max(first_count, second_count))
+        or sparse_work(factors, U_COLUMNS, min(first_count, second_count)) > weight_of(GATHERED_STEP) * second.size
     )
 
 

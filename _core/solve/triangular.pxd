@@ -34,12 +34,18 @@ cdef void solve_by_strategy(
 ) noexcept nogil
 
 
+cdef inline double sparse_work(const Factors* factors, int file, double count) noexcept nogil:
+    """A hypersparse solve pays for its nonzeros, and for their share of the entries."""
+    cdef double entries_per_step = factors.base_entries[triangle_of(file)] / <double>factors.size
+    return (count - FEW_NONZEROS) * (weight_of(SPARSE_STEP) + weight_of(MARKED_ENTRY) * entries_per_step)
+
+
 cdef inline bint dense_is_cheaper(const Factors* factors, int file, int nrhs, double count) noexcept nogil:
-    """For a result with that many nonzeros. A hypersparse solve pays for their share of the steps and entries."""
-    cdef double steps = factors.size, entries = factors.base_entries[triangle_of(file)]
-    cdef double sparse = weight_of(SPARSE_STEP) * steps + weight_of(MARKED_ENTRY) * entries
-    cdef double dense = (weight_of(DENSE_STEP) + nrhs * weight_of(GATHERED_STEP)) * steps
-    return (count - FEW_NONZEROS) * sparse > steps * (dense + weight_of(SLICED_ENTRY) * entries)
+    """For a result with that many nonzeros."""
+    return count > FEW_NONZEROS and sparse_work(factors, file, count) > (
+        (weight_of(DENSE_STEP) + nrhs * weight_of(GATHERED_STEP)) * factors.size
+        + weight_of(SLICED_ENTRY) * factors.base_entries[triangle_of(file)]
+    )
 
 
 cdef inline bint passes_through(const Factors* factors, int file, int32_t step) noexcept nogil:
