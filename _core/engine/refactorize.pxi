@@ -10,14 +10,14 @@
 # markowitz_pivots.pxi, analysis.pxi, new_values.pxi and repair.pxi.
 
 cdef double DENSE_MATRIX = 0.1  # a fuller matrix soon ends in one dense block, which needs no analysis
+cdef double SECOND_BUDGET_SHARE = 0.4  # of the work that the analysis expects
 
 cdef enum:
     # The work that Markowitz pivoting may take for each entry: about what a matching and an analysis cost, or, where no
     # matching would be needed, just enough for a nearly triangular matrix.
-    WORK_FOR_A_BASIS = 200
+    WORK_FOR_A_BASIS = 270
     WORK_FOR_A_TRIANGLE = 40
-    FAR_MORE_WORK = 8  # times the first budget
-    SECOND_BUDGET_DIVISOR = 3
+    FAR_MORE_WORK = 6  # times the first budget
     SMALL_MATRIX_ENTRIES = 1000  # no way of factorizing takes long with so few
 
 
@@ -54,7 +54,7 @@ cdef Status find_factors(
     if status == TOO_MUCH_WORK and budget >= WORK_FOR_A_BASIS * survey.entries:
         attempt.most_expected_work = FAR_MORE_WORK * budget
         status = factorize_by_analysis(engine, matrix, attempt, survey, cause)
-        attempt.most_expected_work, budget = INT64_MAX, engine.tree.expected_work // SECOND_BUDGET_DIVISOR
+        attempt.most_expected_work, budget = INT64_MAX, <int64_t>(SECOND_BUDGET_SHARE * engine.tree.expected_work)
         if status == TOO_MUCH_WORK:
             status = factorize_by_markowitz(engine, matrix, attempt, cause, budget, will_repair)
     if status == TOO_MUCH_WORK:

@@ -50,7 +50,7 @@ cdef void pivot_slacks(Elimination* e) noexcept nogil:
     for n in range(unit_count):
         column = units[n]
         row, pivot = area.index[lines[column].start], area.value[lines[column].start]
-        if own.row_step[row] < 0 and fabs(pivot) > PIVOT_FLOOR:
+        if own.row_step[row] < 0 and PIVOT_FLOOR < fabs(pivot) <= DBL_MAX:
             own.row_order[rank], own.column_order[rank], own.pivot[rank] = <int32_t>row, <int32_t>column, pivot
             own.row_step[row] = own.column_step[column] = <int32_t>rank
             rank += 1
