@@ -34,7 +34,10 @@ class Samples(NamedTuple):
     name: str
     seconds: np.ndarray
     counts: np.ndarray  # A row for each sample: a column for each operation, and a last one for all other work.
-    shares: np.ndarray  # Each sample's share of the trace's time.
+
+    def shares(self) -> np.ndarray:
+        """Return each sample's share of the trace's time."""
+        return self.seconds / self.seconds.sum()
 
     def factorizes(self) -> np.ndarray:
         return self.counts[:, NAMES.index("FACTORIZATION")] > 0
@@ -79,12 +82,12 @@ def window_samples(trace: Trace, window: Window) -> Iterator[np.ndarray]:
 
 def measure(trace: Trace) -> Samples:
     rows = np.array([row for window in trace.windows for row in window_samples(trace, window)])
-    return Samples(trace.name, rows[:, 0], rows[:, 1:], rows[:, 0] / rows[:, 0].sum())
+    return Samples(trace.name, rows[:, 0], rows[:, 1:])
 
 
 def relative_system(traces: list[Samples]) -> tuple[np.ndarray, np.ndarray]:
     """Return A and b, such that |A w - b| is the root mean square of the relative errors of w, in seconds."""
-    b = np.sqrt(np.concatenate([trace.shares for trace in traces]) / len(traces))
+    b = np.sqrt(np.concatenate([trace.shares() for trace in traces]) / len(traces))
     return np.vstack([trace.counts / trace.seconds[:, None] for trace in traces]) * b[:, None], b
 
 
@@ -110,7 +113,7 @@ def errors(trace: Samples, weights: np.ndarray) -> list[float]:
     """
     predicted, factorizes = trace.counts @ weights, trace.factorizes()
     totals = [predicted[part].sum() / trace.seconds[part].sum() for part in (~factorizes, factorizes)]
-    return [*totals, float(np.abs(predicted / predicted.sum() - trace.shares).sum())]
+    return [*totals, float(np.abs(predicted / predicted.sum() - trace.shares()).sum())]
 
 
 def main() -> None:

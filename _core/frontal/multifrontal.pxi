@@ -34,7 +34,7 @@ cdef inline double* values_of(Contribution* block) noexcept nogil:
     return <double*>(block + 1)
 
 
-cdef inline int32_t* names_of(Contribution* block, int side) noexcept nogil:
+cdef inline int32_t* indices_of(Contribution* block, int side) noexcept nogil:
     return <int32_t*>(values_of(block) + <int64_t>block.size[0] * block.size[1]) + side * block.size[0]
 
 
@@ -80,12 +80,12 @@ cdef void list_rows_and_columns(Assembly* a, const AssemblyTree* tree, int32_t n
         a.count[side], child = own, a.first_child[number]
         while child >= 0:
             block = block_at(a, child)
-            add_indices(a, side, names_of(block, side), block.delayed, 1)
+            add_indices(a, side, indices_of(block, side), block.delayed, 1)
             child = block.sibling
         a.front.summed, child = a.count[side], a.first_child[number]
         while child >= 0:
             block = block_at(a, child)
-            add_indices(a, side, names_of(block, side), block.size[side], 1)
+            add_indices(a, side, indices_of(block, side), block.size[side], 1)
             child = block.sibling
         add_indices(
             a, side, <int32_t*>&tree.entries[front.first_entry] + side, front[1].first_entry - front.first_entry, 2
@@ -95,8 +95,8 @@ cdef void list_rows_and_columns(Assembly* a, const AssemblyTree* tree, int32_t n
 
 cdef inline void add_contribution(Assembly* a, Contribution* block) noexcept nogil:
     """Two columns share each pass over the local indices of the rows."""
-    cdef const int32_t* rows = names_of(block, 0)
-    cdef const int32_t* columns = names_of(block, 1)
+    cdef const int32_t* rows = indices_of(block, 0)
+    cdef const int32_t* columns = indices_of(block, 1)
     cdef const double* source = values_of(block)
     cdef int32_t* targets = a.targets
     cdef Py_ssize_t i, j = 0, count = block.size[0]
@@ -181,8 +181,8 @@ cdef Status push_contribution(Assembly* a, int pivots, int32_t parent) noexcept 
     block.parent, block.delayed, block.size[0], block.size[1] = parent, front.summed - pivots, rows, columns
     for j in range(columns):
         memcpy(values_of(block) + j * rows, front_column(front, pivots + j) + pivots, rows * sizeof(double))
-    memcpy(names_of(block, 0), front.row + pivots, rows * sizeof(int32_t))
-    memcpy(names_of(block, 1), front.column + pivots, columns * sizeof(int32_t))
+    memcpy(indices_of(block, 0), front.row + pivots, rows * sizeof(int32_t))
+    memcpy(indices_of(block, 1), front.column + pivots, columns * sizeof(int32_t))
     link_top_block(a, size)
     a.live_size += size
     return OK

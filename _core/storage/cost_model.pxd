@@ -12,7 +12,7 @@ cdef enum Operation:
     DENSE_STEP  # a step of a triangular solve for a dense result
     GATHERED_STEP  # a step of a dense work vector, in the passes that permute, list and clear it after a whole solve
     SLICED_ENTRY
-    APPENDED_LINE  # in a loop over all of them
+    APPENDED_LINE  # a line that an update has added, in a solve that visits all such lines
     LINE_ENTRY  # in a dot product, or scattered without the bit set
     BLOCK_ENTRY  # in a solve with the dense block
     SLICING_STEP  # this and the next: for making the slices

@@ -29,7 +29,7 @@ def test_the_fit_finds_the_weights_that_made_the_times(rng):
     true = present * rng.uniform(0.5, 2, present.size)
     counts = rng.random((400, present.size)) * (rng.random((400, present.size)) < 0.3) / present + 1e-6
     seconds = 1e-9 * counts @ true
-    samples = [cost_model.Samples("made up", seconds, counts, seconds / seconds.sum())]
+    samples = [cost_model.Samples("made up", seconds, counts)]
     fitted = cost_model.fit(samples, present)
     np.testing.assert_allclose(fitted * cost_model.seconds_per_unit(samples, fitted), 1e-9 * true, rtol=0.15)
     np.testing.assert_allclose(counts.sum(axis=0) @ fitted, counts.sum(axis=0) @ present)
