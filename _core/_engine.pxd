@@ -1,9 +1,9 @@
 # What the modules above may use of _engine.pyx.
 
-from spikelu._core._storage cimport *
-from spikelu._core._factor cimport *
-from spikelu._core._static cimport *
-from spikelu._core._solve cimport *
+from ._storage cimport *
+from ._factor cimport *
+from ._static cimport *
+from ._solve cimport *
 
 include "btf/ordering.pxd"
 include "btf/block_lu.pxd"

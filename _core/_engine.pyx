@@ -1,7 +1,8 @@
 """The block triangular form, the update methods, and the engine that decides between update and refactorization."""
 
+from cpython.pycapsule cimport PyCapsule_New
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, NAN, fabs, hypot, ilogb, ldexp
+from libc.math cimport INFINITY, NAN, hypot, ilogb, ldexp
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcpy, memmove, memset
@@ -35,3 +36,5 @@ include "engine/rank_one_solves.pxi"
 include "engine/add_rows_columns.pxi"
 include "engine/price.pxi"
 include "engine/check.pxi"
+include "engine/export.pxi"
+include "engine/interface.pxi"

@@ -2,7 +2,7 @@
 
 from libc.float cimport DBL_EPSILON
 
-from spikelu._core._storage cimport *
+from ._storage cimport *
 
 include "scaling/row_column.pxd"
 include "scaling/autoscale.pxd"

@@ -4,9 +4,8 @@ from libc.float cimport DBL_MAX, DBL_MAX_EXP
 from libc.math cimport INFINITY, exp2, fabs, floor, ilogb, ldexp, log2, sqrt
 from libc.stdint cimport INT32_MAX, INT32_MIN, INT64_MAX
 from libc.string cimport memcpy, memset
-from scipy.linalg.cython_blas cimport dgemm, dswap, dtrsm, idamax
-from scipy.linalg.cython_lapack cimport dgetf2, dlaswp
 
+include "blas.pxi"
 include "scaling/row_column.pxi"
 include "scaling/min_max.pxi"
 include "scaling/power_means.pxi"

@@ -1,6 +1,6 @@
 # What the modules above may use of _static.pyx.
 
-from spikelu._core._storage cimport *
+from ._storage cimport *
 
 include "static/state.pxd"
 include "frontal/state.pxd"

@@ -4,8 +4,8 @@ from libc.float cimport DBL_EPSILON, DBL_MAX
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memcpy, memmove, memset
-from scipy.linalg.cython_blas cimport dgemm
 
+include "blas.pxi"
 include "static/state.pxi"
 include "static/survey.pxi"
 include "static/graph.pxi"

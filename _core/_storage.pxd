@@ -2,17 +2,15 @@
 
 from libc.float cimport DBL_MAX
 from libc.math cimport copysign, fabs
-from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
 
-include "storage/typedefs.pxd"
-include "storage/cost_model.pxd"
-include "storage/memory.pxd"
+from spikelu._core._common cimport *
+
+include "scalar.pxd"
+include "storage/entries.pxd"
 include "storage/dense_vector.pxd"
 include "storage/rhs_arithmetic.pxd"
 include "storage/sparse_vector_area.pxd"
 include "storage/indexed_vector.pxd"
-include "storage/bitset.pxd"
 include "storage/work_vector.pxd"
 include "storage/matrix.pxd"
 include "storage/matrix_modify.pxd"

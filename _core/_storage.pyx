@@ -1,14 +1,11 @@
-"""The bottom layer: memory, sparse vectors, the matrix, and the storage of L and U."""
+"""Sparse vectors, the matrix, and the storage of L and U."""
 
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, fabs, signbit
-from libc.stdlib cimport free, realloc
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memmove, memset
 
-include "storage/memory.pxi"
 include "storage/sparse_vector_area.pxi"
 include "storage/indexed_vector.pxi"
-include "storage/bitset.pxi"
 include "storage/work_vector.pxi"
 include "storage/matrix.pxi"
 include "storage/matrix_gather.pxi"

@@ -1,4 +1,4 @@
-"""Fit the weights of the cost model, _core/storage/cost_model.pxd, to the times of simplex pivots.
+"""Fit the weights of the cost model, _core/common/cost_model.pxd, to the times of simplex pivots.
 
 Every window is replayed a few times, each call is timed, and its least time counts. One more replay reads the core's
 counts of operations after each call. A sample is one call that factorizes, or the sum of up to 25 others of one kind.
@@ -23,7 +23,7 @@ from scipy.optimize import nnls
 
 import spikelu
 
-MODEL = Path(__file__).resolve().parents[1] / "_core" / "storage" / "cost_model.pxd"
+MODEL = Path(__file__).resolve().parents[1] / "_core" / "common" / "cost_model.pxd"
 NAMES = re.findall(r"^    ([A-Z_]+)", MODEL.read_text().split("Operation:")[1].split("OPERATIONS")[0], re.MULTILINE)
 REPLAYS = 4
 CALLS_PER_SAMPLE = 25

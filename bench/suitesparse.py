@@ -23,30 +23,34 @@ def address(array: np.ndarray) -> ctypes.c_void_p:
 
 
 class Klu:
-    """KLU behind the method names of a `Factorization`."""
+    """KLU behind the method names of a `Factorization`, for a real or a complex matrix."""
 
     def __init__(self, A: sp.csc_array) -> None:
         self.library = load_library("klu")
         self.library.klu_analyze.restype = self.library.klu_factor.restype = ctypes.c_void_p
+        self.library.klu_z_factor.restype = ctypes.c_void_p
+        prefix = "klu_z_" if A.dtype == complex else "klu_"
+        names = "factor", "refactor", "solve", "free_numeric"
+        self.calls = {name: getattr(self.library, prefix + name) for name in names}
         self.order, self.options = A.shape[0], ctypes.create_string_buffer(COMMON_BYTES)
         self.arrays = A.indptr.astype(np.int32, copy=False), A.indices.astype(np.int32, copy=False)
         self.pattern = tuple(map(address, self.arrays))
         self.library.klu_defaults(self.options)
         self.symbolic = ctypes.c_void_p(self.library.klu_analyze(self.order, *self.pattern, self.options))
         self.numeric = ctypes.c_void_p(
-            self.library.klu_factor(*self.pattern, address(A.data), self.symbolic, self.options)
+            self.calls["factor"](*self.pattern, address(A.data), self.symbolic, self.options)
         )
 
     def refactorize(self, A: sp.csc_array) -> None:
-        self.library.klu_refactor(*self.pattern, address(A.data), self.symbolic, self.numeric, self.options)
+        self.calls["refactor"](*self.pattern, address(A.data), self.symbolic, self.numeric, self.options)
 
     def solve(self, b: np.ndarray) -> np.ndarray:
         x = b.copy(order="F")
-        self.library.klu_solve(self.symbolic, self.numeric, self.order, x.size // self.order, address(x), self.options)
+        self.calls["solve"](self.symbolic, self.numeric, self.order, x.size // self.order, address(x), self.options)
         return x
 
     def __del__(self) -> None:
-        self.library.klu_free_numeric(ctypes.byref(self.numeric), self.options)
+        self.calls["free_numeric"](ctypes.byref(self.numeric), self.options)
         self.library.klu_free_symbolic(ctypes.byref(self.symbolic), self.options)
 
 
@@ -54,25 +58,33 @@ class Umfpack:
     """UMFPACK behind the same names. A matrix has 32-bit, sorted indices."""
 
     def __init__(self, A: sp.csc_array) -> None:
-        self.library = load_library("umfpack")
+        self.library, self.prefix = load_library("umfpack"), "umfpack_zi_" if A.dtype == complex else "umfpack_di_"
         self.symbolic, self.numeric = ctypes.c_void_p(), ctypes.c_void_p()
-        self.library.umfpack_di_symbolic(*A.shape, *self.arrays_of(A), ctypes.byref(self.symbolic), None, None)
+        self.call("symbolic", *A.shape, *self.arrays_of(A), ctypes.byref(self.symbolic), None, None)
         self.refactorize(A)
 
+    def call(self, name: str, *arguments: object) -> None:
+        getattr(self.library, self.prefix + name)(*arguments)
+
     @staticmethod
-    def arrays_of(A: sp.csc_array) -> list[ctypes.c_void_p]:
-        return [address(A.indptr), address(A.indices), address(A.data)]
+    def values_of(array: np.ndarray) -> list[ctypes.c_void_p | None]:
+        """A complex array goes with NULL in the place of separate imaginary parts."""
+        return [address(array), None] if array.dtype == complex else [address(array)]
+
+    def arrays_of(self, A: sp.csc_array) -> list[ctypes.c_void_p | None]:
+        return [address(A.indptr), address(A.indices), *self.values_of(A.data)]
 
     def refactorize(self, A: sp.csc_array) -> None:
         self.matrix = A  # A solve refines with it.
-        self.library.umfpack_di_free_numeric(ctypes.byref(self.numeric))
-        self.library.umfpack_di_numeric(*self.arrays_of(A), self.symbolic, ctypes.byref(self.numeric), None, None)
+        self.call("free_numeric", ctypes.byref(self.numeric))
+        self.call("numeric", *self.arrays_of(A), self.symbolic, ctypes.byref(self.numeric), None, None)
 
     def solve(self, b: np.ndarray) -> np.ndarray:
         x = np.zeros_like(b)
-        self.library.umfpack_di_solve(0, *self.arrays_of(self.matrix), address(x), address(b), self.numeric, None, None)
+        vectors = *self.values_of(x), *self.values_of(b)
+        self.call("solve", 0, *self.arrays_of(self.matrix), *vectors, self.numeric, None, None)
         return x
 
     def __del__(self) -> None:
-        self.library.umfpack_di_free_numeric(ctypes.byref(self.numeric))
-        self.library.umfpack_di_free_symbolic(ctypes.byref(self.symbolic))
+        self.call("free_numeric", ctypes.byref(self.numeric))
+        self.call("free_symbolic", ctypes.byref(self.symbolic))

@@ -41,16 +41,22 @@ SOLVERS: dict[str, Any] = {"spikelu": spikelu.factorize, "splu": Splu, "UMFPACK"
 
 
 def canonical(matrix: Any) -> sp.csc_array:
-    A = sp.csc_array(matrix, dtype=float).sorted_indices()
+    A = sp.csc_array(matrix, dtype=np.result_type(matrix.dtype, float)).sorted_indices()
     return sp.csc_array((A.data, A.indices.astype(np.int32), A.indptr.astype(np.int32)), shape=A.shape)
 
 
-def chosen_matrices(paths: list[Path], side: int) -> Iterator[Named]:
+def damped(matrix: sp.csc_array) -> sp.csc_array:
+    return matrix + 0.1j * sp.diags_array(matrix.diagonal())
+
+
+def chosen_matrices(paths: list[Path], side: int, are_complex: bool) -> Iterator[Named]:
     if not paths:
-        yield from ((name, canonical(make(side))) for name, make in KINDS.items())
+        yield from (
+            (name, canonical(damped(make(side)) if are_complex else make(side))) for name, make in KINDS.items()
+        )
     for path in paths:
         matrix = sp.load_npz(path) if path.suffix == ".npz" else scipy.io.mmread(path)
-        if not np.iscomplexobj(matrix):
+        if np.iscomplexobj(matrix) == are_complex:
             yield path.name.split(".")[0], canonical(matrix)
 
 
@@ -109,16 +115,17 @@ def main() -> None:
     parser = harness.argument_parser(__doc__, traces=False)
     parser.add_argument("matrices", nargs="*", type=Path, help="Matrix Market or SciPy .npz files (default: generated)")
     parser.add_argument("--only", choices=("race", "peaks", "growth"))
+    parser.add_argument("--complex", action="store_true", help="the complex matrices, in place of the real ones")
     arguments = parser.parse_args()
     for library in ("klu", "umfpack"):
         load_library(library)
     side = 20 if arguments.quick else 150
     harness.print_machine()
     if arguments.only in (None, "race"):
-        print_race(chosen_matrices(arguments.matrices, side))
+        print_race(chosen_matrices(arguments.matrices, side, arguments.complex))
     if arguments.only in (None, "peaks") and STATUS.exists():
-        print_peaks(chosen_matrices(arguments.matrices, side))
-    if arguments.only in (None, "growth"):
+        print_peaks(chosen_matrices(arguments.matrices, side, arguments.complex))
+    if arguments.only in (None, "growth") and not arguments.complex:
         print_growth(100 if arguments.quick else 15_000)
 
 

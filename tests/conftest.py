@@ -24,3 +24,8 @@ def variant(request):
 @pytest.fixture
 def rng():
     return np.random.default_rng(2024)
+
+
+@pytest.fixture(params=[float, complex], ids=["real", "complex"])
+def dtype(request):
+    return np.dtype(request.param)

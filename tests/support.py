@@ -33,17 +33,18 @@ def grid_laplacian(side):
     return sp.csc_array(sp.kron(path, sp.eye_array(side)) + sp.kron(sp.eye_array(side), path))
 
 
-def vector_of(dense):
-    vector = spikelu.SparseVector(len(dense))
+def vector_of(dense, dtype=None):
+    vector = spikelu.SparseVector(len(dense), dtype or np.result_type(np.asarray(dense), float))
     vector.set(np.arange(len(dense)), dense)
     return vector
 
 
-def factorize_tightly(A, basis=None, **options):
+def factorize_tightly(A, basis=None, dtype=None, **options):
     """Leave no spare capacity, so that each row or column that grows must move, or compact or enlarge its area."""
-    settings = _options.encode(**(spikelu.factorize.__kwdefaults__ | options))
+    defaults = {name: value for name, value in spikelu.factorize.__kwdefaults__.items() if name != "dtype"}
+    settings, matrix = _options.encode(**(defaults | options)), as_columns(A, "A").promoted("A", dtype)
     lu = spikelu.Factorization.__new__(spikelu.Factorization)
-    lu._load(settings, as_columns(A, "A"), None if basis is None else np.array(basis, np.int32), tight=True)
+    lu._load(settings, matrix, None if basis is None else np.array(basis, np.int32), tight=True)
     return lu
 
 
@@ -54,7 +55,7 @@ def has_tried_every_remedy(lu):
 
 
 def rows_beyond_guarantee(B, x, b, floor_everywhere=False, stored_terms=None):
-    """Where a real x misses the bound of docs/accuracy.md. `stored_terms` is what large rank-one terms add to |B|."""
+    """Where x misses the bound of docs/accuracy.md. `stored_terms` is what large rank-one terms add to |B|."""
     if not np.isfinite(x).all():
         return np.ones(b.shape, bool)
     magnitudes = abs(B) if stored_terms is None else abs(B) + stored_terms
@@ -67,7 +68,7 @@ def rows_beyond_guarantee(B, x, b, floor_everywhere=False, stored_terms=None):
 def assert_solves(lu, B, x, b, stored_terms=None):
     """The x that `lu` has just returned meets the guarantee for B x = b, row by row."""
     assert x.shape == b.shape, "a solution has the wrong shape"
-    for part in (np.real, np.imag) if np.iscomplexobj(b) else (np.asarray,):
+    for part in (np.real, np.imag) if np.iscomplexobj(b) and lu.dtype == float else (np.asarray,):
         if rows_beyond_guarantee(B, part(x), part(b), False, stored_terms).any():
             missed = rows_beyond_guarantee(B, part(x), part(b), True, stored_terms)
             assert not missed.any(), "a solution misses the guarantee"
@@ -80,7 +81,7 @@ def assert_factorizes(lu, B, tolerance=1e-10):
     assert lu.shape == B.shape
     if not len(B):
         return
-    b = np.cos(np.arange(len(B)))
+    b = np.exp(1j * np.arange(len(B))) if lu.dtype == complex else np.cos(np.arange(len(B)))
     for matrix, in_place, solve in ((B, lu.ftran, lu.solve), (B.T, lu.btran, lu.solve_transposed)):
         vector = vector_of(b)
         in_place(vector)

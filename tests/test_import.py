@@ -29,6 +29,27 @@ print([name for name in sys.modules if name.startswith(("numpy", "scipy", "spike
     assert output_of(script) == "['spikelu']"
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        "spikelu.factorize([[1j]])",
+        "spikelu.SparseVector(1, complex)",
+        "spikelu.null_space([[1j, 1]])",
+        "pickle.load(sys.stdin.buffer)",
+    ],
+)
+def test_the_complex_modules_are_loaded_at_their_first_use(use):
+    script = f"""
+import pickle, sys, spikelu, spikelu.lp
+def loaded(): return any("complex128" in name for name in sys.modules)
+spikelu.factorize([[2]]).solve([1j]), spikelu.SparseVector(2), spikelu.scale([[1j]]), spikelu._C_API
+before = loaded()
+{use}
+print(before, loaded())
+"""
+    assert output_of(script, pickle.dumps(spikelu.factorize([[1j]]))) == "False True"
+
+
 def test_a_star_import_gives_the_public_names():
     script = "names = {}; exec('from spikelu import *', names); del names['__builtins__']\n"
     script += "print(sorted(value.__name__ for value in names.values()))"

@@ -13,20 +13,21 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 CORE = ROOT / "_core"
 # A folder may use its own names and those of a lower level. The C headers of simd/ are declared in the folders above.
-LEVELS = {
-    "simd": 0,
-    "storage": 1,
-    "scaling": 2,
-    "factor": 3,
-    "static": 3,
-    "solve": 3,
-    "frontal": 4,
-    "btf": 4,
-    "update": 5,
-    "engine": 6,
-}
-LEVELS |= {"python": 7, "capi": 8}
-MOST_MODULES = 8
+FOLDERS_BY_LEVEL = [
+    ["simd"],
+    ["common"],
+    ["float64", "complex128"],
+    ["storage"],
+    ["scaling"],
+    ["factor", "static", "solve"],
+    ["frontal", "btf"],
+    ["update"],
+    ["engine"],
+    ["python"],
+    ["capi"],
+]
+LEVELS = {folder: level for level, folders in enumerate(FOLDERS_BY_LEVEL) for folder in folders}
+MOST_MODULES = 8  # of source; the five that hold scalars are each compiled twice
 
 COMMENT_OR_STRING = re.compile(r'""".*?"""|"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])*\'|#[^\n]*', re.DOTALL)
 NAME = re.compile(r"(?<![.\w])[A-Za-z_]\w*")  # not an attribute
@@ -113,7 +114,7 @@ def uses_between_methods(core: Path) -> set[tuple[str, str, str]]:
 
 
 def python_layer_imports(core: Path) -> list[str]:
-    pattern = r"^\s*(?:from|c?import)\s+(?:[\w.]+\s*,\s*)*(?:\.|spikelu\b(?!\._core\._))"
+    pattern = r"^\s*(?:from|c?import)\s+(?:[\w.]+\s*,\s*)*(?:\.(?!_\w+ cimport)|spikelu\b(?!\._core\._))"
     return [
         path.name
         for path in sorted([*core.rglob("*.pyx"), *core.rglob("*.px[id]")])
@@ -128,6 +129,8 @@ def wrongly_included(core: Path) -> set[str]:
         for name in re.findall(r'^include "(.+)"', path.read_text(encoding="utf-8"), re.MULTILINE)
     )
     files = {path.relative_to(core).as_posix() for path in core.glob("*/*.px[id]")}
+    # The folder of each scalar type is on the include path of its own build.
+    counts.update([f"{folder}/{name}" for folder in ("float64", "complex128") for name in counts])
     return {name for name in files if counts[name] != 1}
 
 

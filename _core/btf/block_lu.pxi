@@ -122,7 +122,7 @@ cdef void blocks_install(const Blocks* blocks, const Matrix* matrix, Factors* ou
         outer.reciprocal[place], outer.magnitude[place] = 1, 0
         column = matrix_column(matrix, blocks.order.column[place])
         for k in range(column.count):
-            outer.magnitude[place] = max(outer.magnitude[place], fabs(column.value[k]))
+            outer.magnitude[place] = max(outer.magnitude[place], abs1(column.value[k]))
 
 
 cdef void solve_block(
@@ -132,10 +132,10 @@ cdef void solve_block(
     cdef Work* inner = &blocks.work
     cdef const int32_t* place_of = blocks.diagonal.row_of_step if transposed else blocks.diagonal.position_of_step
     cdef int32_t n, k, step
-    cdef double value
+    cdef Scalar value
     cdef Entries line
-    solve_triangle(solver, &blocks.diagonal, U_ROWS if transposed else L_COLUMNS, inner, limit, SPARSE)
-    solve_triangle(solver, &blocks.diagonal, L_ROWS if transposed else U_COLUMNS, inner, limit, SPARSE)
+    solve_triangle(solver, &blocks.diagonal, U_ROWS if transposed else L_COLUMNS, inner, <Scalar>limit, SPARSE)
+    solve_triangle(solver, &blocks.diagonal, L_ROWS if transposed else U_COLUMNS, inner, <Scalar>limit, SPARSE)
     for n in range(inner.count):
         step = inner.indices[n]
         value, inner.values[step] = inner.values[step], 0

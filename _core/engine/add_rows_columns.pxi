@@ -55,7 +55,7 @@ cdef Status prepare_border(Matrix* matrix, const Matrix* border) noexcept nogil:
 
 
 cdef void apply_border(Matrix* matrix, const Matrix* border) noexcept nogil:
-    cdef double one = 1
+    cdef Scalar one = 1
     cdef int32_t row
     matrix_add_rows(matrix, border)
     for row in range(matrix.columns, matrix.rows):

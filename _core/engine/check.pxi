@@ -37,7 +37,7 @@ cdef const char* check_area(const Area* area) noexcept nogil:
     return fault
 
 
-cdef int32_t occurrences(Entries line, int32_t index, const double* value) noexcept nogil:
+cdef int32_t occurrences(Entries line, int32_t index, const Scalar* value) noexcept nogil:
     """Count the entries with that index, and with that value unless it is NULL."""
     cdef int32_t k, found = 0
     for k in range(line.count):

@@ -12,8 +12,8 @@ cdef float COUNT_MEMORY = 0.1  # the weight of the newest result in `mean_counts
 
 
 cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
-    if vector.size != order_of(engine):
-        return BAD_SIZE
+    if misfit(vector, order_of(engine)):
+        return misfit(vector, order_of(engine))
     if checks_ftran(engine):
         return NEEDS_SLOW_PATH if engine.on_fast_path else engine_solve_sparse(engine, vector, False, 0)
     cdef double limit = drop_tolerance_for(engine, scatter_by_row(engine, as_entries(vector), True, 1, 0))
@@ -24,8 +24,8 @@ cdef Status engine_ftran(Engine* engine, Vector* vector) noexcept nogil:
 
 
 cdef Status engine_btran(Engine* engine, Vector* vector) noexcept nogil:
-    if vector.size != order_of(engine):
-        return BAD_SIZE
+    if misfit(vector, order_of(engine)):
+        return misfit(vector, order_of(engine))
     if checks_ftran(engine):
         return NEEDS_SLOW_PATH if engine.on_fast_path else engine_solve_sparse(engine, vector, True, 0)
     cdef double limit = drop_tolerance_for(engine, scatter_by_position(engine, as_entries(vector), True))
@@ -39,7 +39,7 @@ cdef void scale_work(Engine* engine, double factor) noexcept nogil:
     cdef int32_t k
     work_need_list(&engine.work, 1)
     for k in range(engine.work.count):
-        engine.work.values[engine.work.indices[k]] *= factor
+        engine.work.values[engine.work.indices[k]] = times_real(engine.work.values[engine.work.indices[k]], factor)
 
 
 cdef void solve_inverse_row(Engine* engine, int32_t step, int32_t position, Vector* result) noexcept nogil:
@@ -59,7 +59,8 @@ cdef void solve_inverse_row(Engine* engine, int32_t step, int32_t position, Vect
 cdef void btran_unit(Engine* engine, int32_t position, Vector* result) noexcept nogil:
     """Compute a row of B^-1. If an entering column is cached, their product is the pivot, which is cached too."""
     cdef int32_t step = engine.factors.step_of_position[position], k
-    cdef double scale = engine.factors.column_scale[step] if engine.factors.scaled else 1, pivot = 0
+    cdef double scale = engine.factors.column_scale[step] if engine.factors.scaled else 1
+    cdef Scalar pivot = 0
     cdef ConstraintColumn column
     solve_inverse_row(engine, step, position, result)
     if engine.cache.column != NOTHING:
@@ -71,11 +72,11 @@ cdef void btran_unit(Engine* engine, int32_t position, Vector* result) noexcept 
 
 cdef Status engine_btran_unit(Engine* engine, Py_ssize_t position, Vector* result) noexcept nogil:
     cdef int32_t index = <int32_t>position
-    cdef double one = 1
+    cdef Scalar one = 1
     if not 0 <= position < order_of(engine):
         return BAD_INDEX
-    if result.size != order_of(engine):
-        return BAD_SIZE
+    if misfit(result, order_of(engine)):
+        return misfit(result, order_of(engine))
     if checks_ftran(engine) and engine.on_fast_path:
         return NEEDS_SLOW_PATH
     btran_unit(engine, index, result)
@@ -118,7 +119,7 @@ cdef void ftran_pair(Engine* engine, Entries column, int32_t code, Vector* resul
     """Both right-hand sides in one pass over the factors."""
     cdef Range sizes = scatter_by_row(engine, column, False, 2, 0)
     cdef Range second_sizes = scatter_by_row(engine, as_entries(second), True, 2, 1)
-    cdef Pair limit = pair_of(drop_tolerance_for(engine, sizes), drop_tolerance_for(engine, second_sizes))
+    cdef TwoScalars limit = two_of(drop_tolerance_for(engine, sizes), drop_tolerance_for(engine, second_sizes))
     solve_triangle(&engine.solver, &engine.factors, L_COLUMNS, &engine.work, limit, PREDICTED)
     work_pack(&engine.work, 2, &engine.cache.spike)
     solve_triangle(&engine.solver, &engine.factors, U_COLUMNS, &engine.work, limit, PREDICTED)
@@ -142,11 +143,11 @@ cdef inline bint pair_would_pay(const Engine* engine, const Vector* second) noex
 
 cdef Status ftran_entering(Engine* engine, Entries column, int32_t code, Vector* result, Vector* second) noexcept nogil:
     """Solve for an entering column. `code` is the one that the basis would keep for it."""
-    cdef Status status = OK
+    cdef Status status = misfit(result, order_of(engine)) or (misfit(second, order_of(engine)) if second else OK)
     if result == second:
         return BAD_ARGUMENT
-    if result.size != order_of(engine) or (second and second.size != result.size):
-        return BAD_SIZE
+    if status:
+        return status
     if checks_ftran(engine) and engine.on_fast_path:
         return NEEDS_SLOW_PATH
     if second and takes_pairs(engine) and not checks_ftran(engine) and pair_would_pay(engine, second):

@@ -1,8 +1,9 @@
-# The checked solve for dense right-hand sides, eight at a time where there are enough of them.
+# The checked solve for dense right-hand sides, several at a time where there are enough of them.
 #
-# Eight vectors are interleaved as Octets, so that each entry of the factors and of B is read once for all of them:
+# Eight real vectors, or four complex ones, are interleaved as Octets. Each entry of the factors and of B is then read
+# once for all of them:
 #
-#     b, by row  ->  by step  ->  L and U  ->  x, by position  ->  residual of all eight
+#     b, by row  ->  by step  ->  L and U  ->  x, by position  ->  all residuals
 #
 # A vector that misses the bound at which `make_accurate` would refine it is handed to that function by itself.
 # Builds on refinement.pxi and solve/sliced_residual.pxi.
@@ -31,13 +32,13 @@ cdef Status reserve_block(Engine* engine) noexcept nogil:
 
 cdef inline void solve_block_by_step(Engine* engine, bint transposed) noexcept nogil:
     cdef Octet* values = block_part(engine, BLOCK_BY_STEP)
-    solve_eight(&engine.solver, &engine.factors, U_ROWS if transposed else L_COLUMNS, values)
-    solve_eight(&engine.solver, &engine.factors, L_ROWS if transposed else U_COLUMNS, values)
-    engine.counters.solves += OCTET
+    solve_lanes(&engine.solver, &engine.factors, U_ROWS if transposed else L_COLUMNS, values)
+    solve_lanes(&engine.solver, &engine.factors, L_ROWS if transposed else U_COLUMNS, values)
+    engine.counters.solves += LANES
     engine.solver.tally.work += OCTET_ENTRY_WORK * engine.counters.input_entries
 
 
-cdef inline void solve_eight_vectors(Engine* engine, const double* b, double* x, bint transposed) noexcept nogil:
+cdef inline void solve_vectors(Engine* engine, const Scalar* b, Scalar* x, bint transposed) noexcept nogil:
     cdef const Factors* factors = &engine.factors
     cdef const int32_t* into = factors.step_of_position if transposed else factors.step_of_row
     cdef const int32_t* out_of = factors.step_of_row if transposed else factors.step_of_position
@@ -47,38 +48,38 @@ cdef inline void solve_eight_vectors(Engine* engine, const double* b, double* x,
     cdef Octet* by_index = block_part(engine, BLOCK_B)
     cdef Py_ssize_t i, order = order_of(engine)
     cdef bint scaled = factors.scaled
-    cdef Octet eight
+    cdef Octet lanes
     if factors.size > order:
         memset(values, 0, factors.size * sizeof(Octet))
     for i in range(order):
-        eight = by_index[i] = octet_load(b + i, order)
-        values[into[i]] = octet_scale(eight, into_scale[into[i]]) if scaled else eight
+        lanes = by_index[i] = lanes_load(b + i, order)
+        values[into[i]] = octet_scale(lanes, into_scale[into[i]]) if scaled else lanes
     solve_block_by_step(engine, transposed)
     by_index = block_part(engine, BLOCK_X)
     for i in range(order):
-        eight = by_index[i] = octet_scale(values[out_of[i]], out_scale[out_of[i]]) if scaled else values[out_of[i]]
-        octet_store(x + i, order, eight)
+        lanes = by_index[i] = octet_scale(values[out_of[i]], out_scale[out_of[i]]) if scaled else values[out_of[i]]
+        lanes_store(x + i, order, lanes)
 
 
-cdef Avx2 solve_eight_vectors_avx2(Engine* engine, const double* b, double* x, bint transposed) noexcept nogil:
-    solve_eight_vectors(engine, b, x, transposed)
+cdef Avx2 solve_vectors_avx2(Engine* engine, const Scalar* b, Scalar* x, bint transposed) noexcept nogil:
+    solve_vectors(engine, b, x, transposed)
 
 
 cdef Status solve_checked_block(Engine* engine, System first) noexcept nogil:
-    """Solve for the given system's vector and the seven that follow it. B has no stored rank-one terms."""
+    """Solve for the given system's vector and those that follow it in one Octet. B has no stored rank-one terms."""
     cdef Py_ssize_t k, order = order_of(engine)
-    cdef double[OCTET] excess
+    cdef Scalar[LANES] excess
     cdef const Slices* slices = slices_of_matrix(engine, first.transposed, True)
     cdef Status status = OK
     if not slices or reserve_block(engine):
         return NO_MEMORY
     if has_avx2():
-        solve_eight_vectors_avx2(engine, first.b, first.x, first.transposed)
+        solve_vectors_avx2(engine, first.b, first.x, first.transposed)
     else:
-        solve_eight_vectors(engine, first.b, first.x, first.transposed)
+        solve_vectors(engine, first.b, first.x, first.transposed)
     sliced_residuals(slices, block_part(engine, BLOCK_X), block_part(engine, BLOCK_B), REFINE_ABOVE, excess)
-    for k in range(OCTET):
-        if not status and (first.refine or not excess[k] <= DBL_MIN):
+    for k in range(LANES):
+        if not status and (first.refine or not abs1(excess[k]) <= DBL_MIN):
             status = make_accurate(
                 engine, System(first.b + k * order, first.x + k * order, first.transposed, first.refine, False)
             )
@@ -86,7 +87,7 @@ cdef Status solve_checked_block(Engine* engine, System first) noexcept nogil:
 
 
 cdef Status engine_solve(
-    Engine* engine, const double* b, double* x, Py_ssize_t size, Py_ssize_t count, bint transposed, int refine
+    Engine* engine, const Scalar* b, Scalar* x, Py_ssize_t size, Py_ssize_t count, bint transposed, int refine
 ) noexcept nogil:
     """`b` and `x` each hold `count` vectors of length `size`, one after the other, and do not overlap."""
     if size != order_of(engine) or count < 0:
@@ -99,8 +100,8 @@ cdef Status engine_solve(
     cdef System system
     while done < count and not status:
         system = System(b + done * size, x + done * size, transposed, refine, False)
-        if count - done >= OCTET and solves_in_blocks(engine) and not has_stored_terms(&engine.matrix):
-            status, done = solve_checked_block(engine, system), done + OCTET
+        if count - done >= LANES and solves_in_blocks(engine) and not has_stored_terms(&engine.matrix):
+            status, done = solve_checked_block(engine, system), done + LANES
         else:
             solve_dense(engine, system.b, system.x, transposed)
             status, done = make_accurate(engine, system), done + 1

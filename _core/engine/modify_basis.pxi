@@ -40,14 +40,14 @@ cdef void return_to_checkpoint(Engine* engine, const Checkpoint* checkpoint) noe
         engine.method.rewind(engine.update_state)
     engine.update_state.entries = checkpoint.update_entries
     for k in range(old.count - 1, -1, -1):
-        engine.factors.magnitude[old.index[k]] = old.value[k]
+        engine.factors.magnitude[old.index[k]] = real_part(old.value[k])
 
 
 cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary, double* weight) noexcept nogil:
     """Add weight * row, with a unit column, as the last step. The weight is a power of two that scales the row."""
     cdef Factors* factors = &engine.factors
     cdef Range sizes = scatter_by_position(engine, row, False)
-    cdef double* x = engine.work.values
+    cdef Scalar* x = engine.work.values
     cdef int32_t k, step
     weight[0] = 1
     if (stays_auxiliary or factors.scaled) and is_safe_pivot(sizes.largest):
@@ -56,13 +56,13 @@ cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary,
         step = engine.work.indices[k]
         x[step] *= weight[0]
         packed_push(&engine.old_magnitudes, step, factors.magnitude[step])
-        factors.magnitude[step] = max(factors.magnitude[step], fabs(x[step]))
+        factors.magnitude[step] = max(factors.magnitude[step], abs1(x[step]))
     backward_to_row(engine, drop_tolerance_for(engine, sizes) * weight[0], PREDICTED)
     solve_cache(engine).position = NOTHING  # its row is overwritten
     work_pack(&engine.work, 1, &engine.cache.row)
     work_clear(&engine.work, 1)
     for k in range(engine.cache.row.count):
-        if not fabs(engine.cache.row.value[k]) <= DBL_MAX:
+        if not abs1(engine.cache.row.value[k]) <= DBL_MAX:
             return NEEDS_FACTORIZATION
     cdef Status status = engine.method.add_row(engine.update_state, factors, packed_entries(&engine.cache.row))
     if not status and factors.scaled:
@@ -70,13 +70,13 @@ cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary,
     return status
 
 
-cdef void solve_for_replacing(Engine* engine, int32_t leaving, Entries column, double corner) noexcept nogil:
+cdef void solve_for_replacing(Engine* engine, int32_t leaving, Entries column, Scalar corner) noexcept nogil:
     """Cache the row, the spike and the pivot. `corner` is the column's entry in the last step's row."""
     solve_inverse_row(engine, leaving, NOTHING, NULL)
     cdef Range sizes = scatter_by_row(engine, column, False, 1, 0)
     if corner != 0:
         work_put(&engine.work, engine.factors.size - 1, corner)
-        sizes = Range(min(sizes.smallest, fabs(corner)), max(sizes.largest, fabs(corner)))
+        sizes = Range(min(sizes.smallest, abs1(corner)), max(sizes.largest, abs1(corner)))
     solve_entering_column(engine, sizes, NOTHING, leaving, NULL)
 
 
@@ -102,7 +102,8 @@ cdef Status modify_factors(Engine* engine, const Modification* change) noexcept 
     cdef Factors* factors = &engine.factors
     cdef int32_t order = order_of(engine), border = factors.size, entering = 0
     cdef int32_t leaving = factors.step_of_position[change.j] if change.kind == DELETE else border
-    cdef double weight = 1, one = 1
+    cdef double weight = 1
+    cdef Scalar one = 1
     cdef Border lines = border_of(change, order, &one)
     cdef Status status = OK
     if change.kind != DELETE:

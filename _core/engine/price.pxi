@@ -7,8 +7,9 @@ cdef Status engine_price(Engine* engine, const Vector* y, Vector* result) noexce
     cdef int32_t k
     if not engine.has_constraints:
         return NO_BASIS
-    if y.size != constraints.rows or result.size != constraints.columns + constraints.rows:
-        return BAD_SIZE
+    cdef Status status = misfit(y, constraints.rows) or misfit(result, constraints.columns + constraints.rows)
+    if status:
+        return status
     if y == result:
         return BAD_ARGUMENT
     cdef int64_t entries = row_product(constraints, y, result)

@@ -15,8 +15,10 @@
 # M. Arioli, J. W. Demmel and I. S. Duff, "Solving sparse linear systems with sparse backward error", SIAM Journal
 # on Matrix Analysis and Applications 10 (1989), 165-190.
 
-cdef double GUARANTEED = 1e-11  # the documented bound; the tests below use half of it, as the residual is rounded too
-cdef double ROUNDOFF_FLOOR = 1e-15  # a few roundings of the largest component of x
+cdef double GUARANTEED = 1e-11  # the documented bound
+# The tests below use half of it, as the residual is rounded too, and allow for magnitudes that are not moduli.
+cdef double ACCEPTED = GUARANTEED / (2 * ABS1_EXCESS)
+cdef double ROUNDOFF_FLOOR = 1e-15 / <double>ABS1_EXCESS  # a few roundings of the largest component of x
 # Above this error a solve refines unasked. The margin keeps the guarantee true for a residual that the caller
 # computes, with other rounding errors.
 cdef double REFINE_ABOVE = 1e-12
@@ -46,31 +48,35 @@ cdef enum:
 
 # A system B x = b or B^T x = b with dense vectors.
 cdef struct System:
-    const double* b
-    double* x
+    const Scalar* b
+    Scalar* x
     bint transposed
     int refine  # steps that the caller has asked for
     bint keeps_factors  # return NEEDS_REMEDY rather than refactorize
 
 
-cdef inline double* buffer(const Engine* engine, int part) noexcept nogil:
+cdef inline Scalar* buffer(const Engine* engine, int part) noexcept nogil:
     return engine.refinement.buffers + <size_t>part * ((order_of(engine) + 1) & ~1)  # even, to align the pairs
 
 
+cdef inline double* real_buffer(const Engine* engine, int part) noexcept nogil:
+    return <double*>buffer(engine, part)
+
+
 cdef Status reserve_buffers(Engine* engine) noexcept nogil:
-    cdef size_t size = SCRATCH * sizeof(double) * (order_of(engine) + 1) + residual_scratch(&engine.matrix)
+    cdef size_t size = SCRATCH * sizeof(Scalar) * (order_of(engine) + 1) + residual_scratch(&engine.matrix)
     return reserve_ahead(&engine.refinement.buffers, size)
 
 
-cdef double largest_of(const double* x, size_t count) noexcept nogil:
+cdef double largest_of(const Scalar* x, size_t count) noexcept nogil:
     """The largest magnitude in x. It is not finite if some entry is not."""
     cdef double a = 0, b = 0, nan_accumulator = 0
     cdef size_t i
     for i in range(count // 2):
-        a, b = max(a, fabs(x[2 * i])), max(b, fabs(x[2 * i + 1]))
-        nan_accumulator += 0 * x[2 * i] + 0 * x[2 * i + 1]
+        a, b = max(a, abs1(x[2 * i])), max(b, abs1(x[2 * i + 1]))
+        nan_accumulator += 0 * abs1(x[2 * i]) + 0 * abs1(x[2 * i + 1])
     if count % 2:
-        a, nan_accumulator = max(a, fabs(x[count - 1])), nan_accumulator + 0 * x[count - 1]
+        a, nan_accumulator = max(a, abs1(x[count - 1])), nan_accumulator + 0 * abs1(x[count - 1])
     return max(a, b) + nan_accumulator
 
 
@@ -105,24 +111,24 @@ cdef inline bint keeps_zeros(double error, int step) noexcept nogil:
     return error <= REFINE_ABOVE or step % 2 == 0
 
 
-cdef inline double corrected(double x, double correction, bint keep_zero) noexcept nogil:
+cdef inline Scalar corrected(Scalar x, Scalar correction, bint keep_zero) noexcept nogil:
     """Return x + correction, or zero if the two cancel to roundoff."""
     if x == 0:
         return 0 if keep_zero else correction + 0.0
-    return 0 if fabs(x + correction) <= WIPED_OUT * fabs(x) < INFINITY else x + correction
+    return 0 if abs1(x + correction) <= WIPED_OUT * abs1(x) < INFINITY else x + correction
 
 
 cdef double refine_solution(Engine* engine, System s) noexcept nogil:
     """Run iterative refinement on x, and return the backward error reached."""
-    cdef double* residual = buffer(engine, RESIDUAL)
-    cdef double* sizes = buffer(engine, SIZES)
+    cdef Scalar* residual = buffer(engine, RESIDUAL)
+    cdef double* sizes = real_buffer(engine, SIZES)
     cdef double error = backward_error(engine, s, sizes), previous = INFINITY
-    cdef double* correction = buffer(engine, TRIAL)
+    cdef Scalar* correction = buffer(engine, TRIAL)
     cdef int step = 0
     cdef int32_t i
     while wants_refinement(error, previous, step, s.refine):
         for i in range(order_of(engine) if error > REFINE_ABOVE else 0):
-            residual[i] = 0 if fabs(residual[i]) <= SETTLED_ROW * sizes[i] else residual[i]
+            residual[i] = 0 if abs1(residual[i]) <= SETTLED_ROW * sizes[i] else residual[i]
         solve_dense(engine, residual, correction, s.transposed)
         for i in range(order_of(engine)):
             s.x[i] = corrected(s.x[i], correction[i], keeps_zeros(error, step))
@@ -141,30 +147,30 @@ cdef inline double unit_of(const Factors* factors, int32_t index, bint transpose
 
 cdef void find_floors(Engine* engine, System s) noexcept nogil:
     """Leave in FLOORS what each row may add to its bound: the lesser of the floors in scaled and unscaled units."""
-    cdef double* bounds = buffer(engine, TRIAL)
-    cdef double* zeros = buffer(engine, SIZES)
-    cdef double largest = largest_of(s.x, order_of(engine)), largest_scaled = 0
+    cdef Scalar* bounds = buffer(engine, TRIAL)
+    cdef Scalar* zeros = buffer(engine, SIZES)
+    cdef double largest = largest_of(s.x, order_of(engine)), largest_scaled = 0, bound
     cdef int32_t j
     for j in range(order_of(engine)):
-        largest_scaled = max(largest_scaled, fabs(s.x[j]) / unit_of(&engine.factors, j, s.transposed))
+        largest_scaled = max(largest_scaled, abs1(s.x[j]) / unit_of(&engine.factors, j, s.transposed))
     for j in range(order_of(engine)):
-        bounds[j] = ROUNDOFF_FLOOR * min(largest, largest_scaled * unit_of(&engine.factors, j, s.transposed))
-        bounds[j], zeros[j] = max(bounds[j], DBL_MIN), 0  # x cannot be known any better where it underflows
-    backward_error(engine, System(zeros, bounds, s.transposed, 0, False), buffer(engine, FLOORS))
+        bound = ROUNDOFF_FLOOR * min(largest, largest_scaled * unit_of(&engine.factors, j, s.transposed))
+        bounds[j], zeros[j] = max(bound, DBL_MIN), 0  # x cannot be known any better where it underflows
+    backward_error(engine, System(zeros, bounds, s.transposed, 0, False), real_buffer(engine, FLOORS))
 
 
 cdef bint is_within_floors(Engine* engine, System s, bint only_where_b_is_zero) noexcept nogil:
     """Whether each row meets its bound once its floor is added. Leaves |B| |x| + |b| in SIZES."""
-    cdef const double* residual = buffer(engine, RESIDUAL)
+    cdef const Scalar* residual = buffer(engine, RESIDUAL)
     cdef double allowed
     cdef int32_t i
     find_floors(engine, s)
-    backward_error(engine, s, buffer(engine, SIZES))
+    backward_error(engine, s, real_buffer(engine, SIZES))
     for i in range(order_of(engine)):
-        allowed = GUARANTEED / 2 * buffer(engine, SIZES)[i] + DBL_MIN
+        allowed = ACCEPTED * real_buffer(engine, SIZES)[i] + DBL_MIN
         if s.b[i] == 0 or not only_where_b_is_zero:
-            allowed += buffer(engine, FLOORS)[i]
-        if not fabs(residual[i]) <= min(allowed, DBL_MAX):
+            allowed += real_buffer(engine, FLOORS)[i]
+        if not abs1(residual[i]) <= min(allowed, DBL_MAX):
             return False
     return True
 
@@ -175,15 +181,15 @@ cdef Status apply_remedy(Engine* engine, System s, int remedy) noexcept nogil:
     SIZES must hold |B| |x| + |b|. Row i is weighted by the reciprocal of that sum, or for B^T, where it belongs to an
     unknown, by |x_i|.
     """
-    cdef double* weights = buffer(engine, SIZES)
+    cdef double* weights = real_buffer(engine, SIZES)
     cdef double largest = 0
     cdef int32_t i
     if remedy == FRESH_FACTORS:
         return factorize_matrix(engine, NULL, ACCURACY)
-    if not largest_of(weights, order_of(engine)) <= DBL_MAX:  # poor factors can overflow where x does not
-        return factorize_for_weights(engine, NULL, remedy)
     for i in range(order_of(engine)):
-        weights[i] = min(fabs(s.x[i]) if s.transposed else 1 / weights[i], DBL_MAX) if weights[i] else 0
+        if not weights[i] <= DBL_MAX:  # poor factors can overflow where x does not
+            return factorize_for_weights(engine, NULL, remedy)
+        weights[i] = min(abs1(s.x[i]) if s.transposed else 1 / weights[i], DBL_MAX) if weights[i] else 0
         largest = max(largest, weights[i])
     for i in range(order_of(engine)):
         if not weights[i]:
@@ -201,7 +207,7 @@ cdef Status make_accurate(Engine* engine, System s) noexcept nogil:
         return OK
     while True:  # each turn takes the next remedy
         error = refine_solution(engine, s)
-        if error <= GUARANTEED / 2:
+        if error <= ACCEPTED:
             return OK
         if error == INFINITY and not largest_of(s.b, order_of(engine)) <= DBL_MAX:
             return NOT_FINITE

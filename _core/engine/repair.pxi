@@ -18,7 +18,7 @@ cdef void note_repair(Attempt* attempt, int32_t earlier, int32_t position, int32
 cdef Status repair(Matrix* matrix, Attempt* attempt) noexcept nogil:
     cdef const Deficiency* deficiency = &attempt.deficiency
     cdef int32_t k, earlier = attempt.repair_count
-    cdef double one = 1
+    cdef Scalar one = 1
     cdef Modification change
     cdef Status status = reserve_ahead(&attempt.repairs, (earlier + deficiency.count) * sizeof(Repair))
     for k in range(0 if status else deficiency.count):

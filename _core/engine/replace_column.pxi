@@ -23,7 +23,7 @@ cdef enum:
 
 # The pivot row . spike, and the sizes by which it is judged.
 cdef struct Product:
-    double value
+    Scalar value
     double bound  # largest of the row times largest of the column
     double growth  # largest of the spike over largest of the entering column
 
@@ -31,16 +31,17 @@ cdef struct Product:
 cdef Product row_times_spike(Engine* engine) noexcept nogil:
     cdef const Packed* row = &engine.cache.row
     cdef const Packed* spike = &engine.cache.spike
-    cdef double* x = engine.work.values
-    cdef double value = 0, row_size = 0, column_size = engine.cache.magnitude
+    cdef Scalar* x = engine.work.values
+    cdef Scalar value = 0
+    cdef double row_size = 0, column_size = engine.cache.magnitude
     cdef int32_t k
     for k in range(spike.count):
         work_put(&engine.work, spike.index[k], spike.value[k])
-        column_size = max(column_size, fabs(spike.value[k]))
+        column_size = max(column_size, abs1(spike.value[k]))
     run_hook(engine, engine.method.before_upper, False)
     for k in range(row.count):
         value += row.value[k] * x[row.index[k]]
-        row_size = max(row_size, fabs(row.value[k]))
+        row_size = max(row_size, abs1(row.value[k]))
     work_clear(&engine.work, 1)
     return Product(value, row_size * column_size, column_size / engine.cache.magnitude)
 
@@ -48,7 +49,7 @@ cdef Product row_times_spike(Engine* engine) noexcept nogil:
 cdef Status check_new_pivot(Engine* engine, const Modification* change, Product pivot) noexcept nogil:
     """Return OK to update, SINGULAR to refuse the change, or NEEDS_FACTORIZATION."""
     cdef const SolveCache* cache = &engine.cache
-    cdef double size = fabs(pivot.value)
+    cdef double size = abs1(pivot.value)
     cdef Status status
     if is_suspicious_change(engine, size, cache.inverse_row_size, cache.solution_size + cache.magnitude):
         status = test_change(engine, change)
@@ -58,7 +59,7 @@ cdef Status check_new_pivot(Engine* engine, const Modification* change, Product 
         return NEEDS_FACTORIZATION
     if pivot.growth > MOST_SPIKE_GROWTH and engine.updates >= UPDATES_BEFORE_GROWTH_TEST:
         return NEEDS_FACTORIZATION
-    return OK if fabs(pivot.value - cache.pivot) <= MISMATCH * size else NEEDS_FACTORIZATION
+    return OK if abs1(pivot.value - cache.pivot) <= MISMATCH * size else NEEDS_FACTORIZATION
 
 
 cdef Status replace_in_factors(

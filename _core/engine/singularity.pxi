@@ -30,20 +30,20 @@ cdef enum:  # indices of `null_vectors`: x and y
 cdef struct Border:
     Entries column
     Entries row
-    double corner
+    Scalar corner
 
 cdef struct SchurComplement:
-    double value
-    double first_order  # corner - r^T x
+    Scalar value
+    Scalar first_order  # corner - r^T x
     double size  # the sum that bounds its roundoff
 
 
 cdef inline bint is_suspicious_change(const Engine* engine, double pivot, double y_size, double x_size) noexcept nogil:
     """`x_size` is the sum of |x_j| times the magnitude of column j. NaN is suspicious."""
-    return not fabs(pivot) > SUSPICIOUS_CHANGE * y_size * x_size * engine.matrix.cancellation
+    return not abs1(pivot) > SUSPICIOUS_CHANGE * y_size * x_size * engine.matrix.cancellation
 
 
-cdef Border border_of(const Modification* change, int32_t order, const double* one) noexcept nogil:
+cdef Border border_of(const Modification* change, int32_t order, const Scalar* one) noexcept nogil:
     """The a, r and corner of the table above. A unit vector borrows `one` for its value."""
     cdef Border border = Border(change.column, change.row, -1 if change.kind == RANK_ONE else 0)
     if change.kind == REPLACE_ROW or change.kind == DELETE:
@@ -56,14 +56,14 @@ cdef Border border_of(const Modification* change, int32_t order, const double* o
     return border
 
 
-cdef Pair dot_with_size(Entries line, const double* dense) noexcept nogil:
+cdef SizedSum dot_with_size(Entries line, const Scalar* dense) noexcept nogil:
     """Return the dot product, and the sum of the magnitudes of its terms."""
-    cdef Pair total = pair_of(0, 0)
-    cdef double term
+    cdef SizedSum total = sized_of(0, 0)
+    cdef Scalar term
     cdef int32_t k
     for k in range(line.count):
         term = line.value[k] * dense[line.index[k]]
-        total = pair_add(total, pair_of(term, fabs(term)))
+        total = sized_add(total, sized_term(term))
     return total
 
 
@@ -99,31 +99,31 @@ cdef Status check_null_vectors_on_a_copy(Engine* engine, Border border) noexcept
 
 cdef SchurComplement schur_complement_of(Engine* engine, Border border) noexcept nogil:
     cdef const Vector* x = &engine.null_vectors[RIGHT]
-    cdef const double* y = vector_values(&engine.null_vectors[LEFT])
-    cdef Pair right = dot_with_size(border.row, vector_values(x)), left = dot_with_size(border.column, y)
-    cdef Pair inner = bilinear_form(&engine.matrix, y, x, buffer(engine, SCRATCH))
-    cdef double first_order = border.corner - pair_first(right)
+    cdef const Scalar* y = vector_values(&engine.null_vectors[LEFT])
+    cdef SizedSum right = dot_with_size(border.row, vector_values(x)), left = dot_with_size(border.column, y)
+    cdef SizedSum inner = bilinear_form(&engine.matrix, y, x, buffer(engine, SCRATCH))
+    cdef Scalar first_order = border.corner - sized_value(right)
     return SchurComplement(
-        first_order - pair_first(left) + pair_first(inner),
+        first_order - sized_value(left) + sized_value(inner),
         first_order,
-        fabs(border.corner) + pair_second(right) + pair_second(left) + pair_second(inner),
+        abs1(border.corner) + sized_size(right) + sized_size(left) + sized_size(inner),
     )
 
 
 cdef inline bint is_roundoff(const Engine* engine, SchurComplement s) noexcept nogil:
-    return fabs(s.value) <= roundoff_level(engine.options.tolerance) * s.size < INFINITY
+    return abs1(s.value) <= roundoff_level(engine.options.tolerance) * s.size < INFINITY
 
 
 cdef void weigh_by_right_side(Engine* engine, Entries right_side, int side) noexcept nogil:
     """Leave in SIZES each unknown's coefficients in the rows of the right-hand side, over that side's entries."""
-    cdef double* weights = buffer(engine, TRIAL)
-    cdef double* zeros = buffer(engine, RIGHT_SIDE)
+    cdef Scalar* weights = buffer(engine, TRIAL)
+    cdef Scalar* zeros = buffer(engine, RIGHT_SIDE)
     cdef int32_t k
-    memset(weights, 0, order_of(engine) * sizeof(double))
-    memset(zeros, 0, order_of(engine) * sizeof(double))
+    memset(weights, 0, order_of(engine) * sizeof(Scalar))
+    memset(zeros, 0, order_of(engine) * sizeof(Scalar))
     for k in range(right_side.count):
         weights[right_side.index[k]] = 1 / right_side.value[k]
-    backward_error(engine, System(zeros, weights, side == RIGHT, 0, True), buffer(engine, SIZES))
+    backward_error(engine, System(zeros, weights, side == RIGHT, 0, True), real_buffer(engine, SIZES))
 
 
 cdef int32_t largest_component(Engine* engine, Entries right_side, int side, int32_t left_out) noexcept nogil:
@@ -139,7 +139,7 @@ cdef int32_t largest_component(Engine* engine, Entries right_side, int side, int
         weigh_by_right_side(engine, right_side, side)
     for k in range(vector.count):
         index = vector.indices[k]
-        size = fabs(vector_values(vector)[index]) * (buffer(engine, SIZES)[index] if is_mixed else 1)
+        size = abs1(vector_values(vector)[index]) * (real_buffer(engine, SIZES)[index] if is_mixed else 1)
         if size > largest and index != left_out:
             best, largest = index - (index > left_out), size
     return best
@@ -171,7 +171,7 @@ cdef Status test_change(Engine* engine, const Modification* change) noexcept nog
 
     Neither B nor its factors change.
     """
-    cdef double one = 1
+    cdef Scalar one = 1
     cdef Border border = border_of(change, order_of(engine), &one)
     if not engine.options.tolerance:
         return OK
@@ -186,7 +186,7 @@ cdef Status test_change(Engine* engine, const Modification* change) noexcept nog
     if status:
         return status
     cdef SchurComplement s = schur_complement_of(engine, border)
-    if fabs(s.value - s.first_order) < AGREEMENT * fabs(s.value) and not is_roundoff(engine, s):
+    if abs1(s.value - s.first_order) < AGREEMENT * abs1(s.value) and not is_roundoff(engine, s):
         return OK
     status = check_null_vectors(engine, border, True)
     if status == NEEDS_REMEDY and involves_sums(engine, change):

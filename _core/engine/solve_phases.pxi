@@ -33,17 +33,17 @@ cdef inline Range scatter_by_row(Engine* engine, Entries entries, bint by_index,
     """Add one of `nrhs` right-hand sides. With `by_index`, the values are a dense array."""
     cdef const int32_t* step_of_row = engine.factors.step_of_row
     cdef const double* scale = engine.factors.row_scale if engine.factors.scaled else NULL
-    cdef double* x = engine.work.values + side
+    cdef Scalar* x = engine.work.values + side
     cdef int32_t* listed = engine.work.indices + engine.work.count
     cdef Range sizes = Range(DBL_MAX, 0)
     cdef Py_ssize_t k, step
-    cdef double value
+    cdef Scalar value
     for k in range(entries.count):
         step, value = step_of_row[entries.index[k]], entries.value[entries.index[k] if by_index else k]
         if scale:
-            value *= scale[step]
+            value = times_real(value, scale[step])
         x[step * nrhs], listed[k] = value, <int32_t>step
-        sizes.smallest, sizes.largest = min(fabs(value), sizes.smallest), max(fabs(value), sizes.largest)
+        sizes.smallest, sizes.largest = min(abs1(value), sizes.smallest), max(abs1(value), sizes.largest)
     engine.work.count += entries.count
     return sizes
 
@@ -54,14 +54,15 @@ cdef inline Range scatter_by_position(Engine* engine, Entries entries, bint by_i
     cdef Work* work = &engine.work
     cdef Range sizes = Range(DBL_MAX, 0)
     cdef Py_ssize_t k, step
-    cdef double value
+    cdef Scalar value
+    cdef double size
     for k in range(entries.count):
         step, value = factors.step_of_position[entries.index[k]], entries.value[entries.index[k] if by_index else k]
         if factors.scaled:
-            value *= factors.column_scale[step]
+            value = times_real(value, factors.column_scale[step])
         work.values[step], work.indices[k] = value, <int32_t>step
-        value = fabs(value) / factors.magnitude[step]
-        sizes.smallest, sizes.largest = min(sizes.smallest, value), max(sizes.largest, value)
+        size = abs1(value) / factors.magnitude[step]
+        sizes.smallest, sizes.largest = min(sizes.smallest, size), max(sizes.largest, size)
     work.count = entries.count
     return sizes
 
@@ -82,13 +83,13 @@ cdef inline bint takes_pairs(const Engine* engine) noexcept nogil:
 
 
 cdef inline void forward_to_spike(Engine* engine, double limit, Strategy strategy) noexcept nogil:
-    solve_triangle(&engine.solver, &engine.factors, L_COLUMNS, &engine.work, limit, strategy)
+    solve_triangle(&engine.solver, &engine.factors, L_COLUMNS, &engine.work, <Scalar>limit, strategy)
     run_hook(engine, engine.method.after_lower, False)
 
 
 cdef inline void forward_from_spike(Engine* engine, double limit, Strategy strategy) noexcept nogil:
     run_hook(engine, engine.method.before_upper, False)
-    solve_triangle(&engine.solver, &engine.factors, U_COLUMNS, &engine.work, limit, strategy)
+    solve_triangle(&engine.solver, &engine.factors, U_COLUMNS, &engine.work, <Scalar>limit, strategy)
     if engine.options.block_triangular:
         blocks_solve(&engine.blocks, &engine.solver, &engine.work, limit, False)
     run_hook(engine, engine.method.after_upper, False)
@@ -98,13 +99,13 @@ cdef inline void backward_to_row(Engine* engine, double limit, Strategy strategy
     run_hook(engine, engine.method.after_upper, True)
     if engine.options.block_triangular:
         blocks_solve(&engine.blocks, &engine.solver, &engine.work, limit, True)
-    solve_triangle(&engine.solver, &engine.factors, U_ROWS, &engine.work, limit, strategy)
+    solve_triangle(&engine.solver, &engine.factors, U_ROWS, &engine.work, <Scalar>limit, strategy)
 
 
 cdef inline void backward_from_row(Engine* engine, double limit, Strategy strategy) noexcept nogil:
     run_hook(engine, engine.method.before_upper, True)
     run_hook(engine, engine.method.after_lower, True)
-    solve_triangle(&engine.solver, &engine.factors, L_ROWS, &engine.work, limit, strategy)
+    solve_triangle(&engine.solver, &engine.factors, L_ROWS, &engine.work, <Scalar>limit, strategy)
 
 
 cdef inline double gather_dense(
@@ -127,7 +128,7 @@ cdef inline double gather_dense(
 
 
 cdef inline Py_ssize_t put_component(
-    double* values, int32_t* indices, Py_ssize_t count, Py_ssize_t index, double value
+    Scalar* values, int32_t* indices, Py_ssize_t count, Py_ssize_t index, Scalar value
 ) noexcept nogil:
     """Return the new count. An auxiliary step lands in the vector's spare entry, at index -1."""
     values[index], indices[count] = value + 0.0, <int32_t>index  # adding 0 turns -0 into 0
@@ -141,24 +142,27 @@ cdef inline double gather_listed(
     cdef const double* magnitude = engine.factors.magnitude
     cdef Rhs* x = <Rhs*>engine.work.values
     cdef const int32_t* steps = engine.work.indices
-    cdef Vector one = first[0], two = second[0] if Rhs is not double else one  # locals can stay in registers
+    cdef Vector one = first[0], two = second[0] if Rhs is not Scalar else one  # locals can stay in registers
     cdef Py_ssize_t k, step, first_count = 0, second_count = 0
-    cdef double value, factor, size = 0
+    cdef Scalar value
+    cdef double factor, size = 0
     for k in range(engine.work.count):
         step = steps[k]
         factor = scale[step] if scale else 1
-        if Rhs is double:
-            value = drop_small(x[step], limit)
+        if Rhs is Scalar:
+            value = without_small(x[step], limit)
         else:
-            value = pair_first(x[step])
+            value = two_first(x[step])
             second_count = put_component(
-                vector_values(&two), two.indices, second_count, index_of[step], pair_second(x[step]) * factor
+                vector_values(&two), two.indices, second_count, index_of[step], scalar_scale(two_second(x[step]), factor)
             )
         clear(&x[step])
-        first_count = put_component(vector_values(&one), one.indices, first_count, index_of[step], value * factor)
-        size = max(size, fabs(value)) if transposed else size + fabs(value) * magnitude[step]
+        first_count = put_component(
+            vector_values(&one), one.indices, first_count, index_of[step], times_real(value, factor)
+        )
+        size = max(size, abs1(value)) if transposed else size + abs1(value) * magnitude[step]
     first.count, engine.work.count = <int32_t>first_count, 0
-    if Rhs is not double:
+    if Rhs is not Scalar:
         second.count = <int32_t>second_count
     return size
 
@@ -182,9 +186,9 @@ cdef inline double gather_result(
     if nrhs == 2:
         vector_clear(second)
         work_need_list(work, 2)
-        return gather_listed(engine, first, second, transposed, pair_of(0, 0), scale)
+        return gather_listed(engine, first, second, transposed, two_of(0, 0), scale)
     work_list_all(work)
-    return gather_listed(engine, first, NULL, transposed, limit, scale)
+    return gather_listed(engine, first, NULL, transposed, <Scalar>limit, scale)
 
 
 cdef inline double finish_solve(Engine* engine, Vector* result, const bint transposed) noexcept nogil:
@@ -199,7 +203,7 @@ cdef inline double finish_solve(Engine* engine, Vector* result, const bint trans
     work_list_all(work)
     for k in range(work.count):
         step = work.indices[k]
-        value, work.values[step] = fabs(work.values[step]), 0
+        value, work.values[step] = abs1(work.values[step]), 0
         size = max(size, value) if transposed else size + value * engine.factors.magnitude[step]
     work.count = 0
     return size
@@ -218,21 +222,21 @@ cdef inline void run_phases(Engine* engine, bint transposed, Strategy strategy) 
         forward_from_spike(engine, 0, strategy)
 
 
-cdef void solve_dense(Engine* engine, const double* b, double* x, bint transposed) noexcept nogil:
+cdef void solve_dense(Engine* engine, const Scalar* b, Scalar* x, bint transposed) noexcept nogil:
     cdef const Factors* factors = &engine.factors
     cdef const int32_t* into = factors.step_of_position if transposed else factors.step_of_row
     cdef const int32_t* out_of = factors.step_of_row if transposed else factors.step_of_position
     cdef const double* into_scale = factors.column_scale if transposed else factors.row_scale
     cdef const double* out_scale = factors.row_scale if transposed else factors.column_scale
-    cdef double* values = engine.work.values
+    cdef Scalar* values = engine.work.values
     cdef Py_ssize_t i, order = order_of(engine)
     cdef bint scaled = factors.scaled
     for i in range(order):
-        values[into[i]] = b[i] * into_scale[into[i]] if scaled else b[i]
+        values[into[i]] = scalar_scale(b[i], into_scale[into[i]]) if scaled else b[i]
     engine.work.count, engine.work.dense_size, engine.work.drop_tolerance = <int32_t>order, factors.size, 0
     run_phases(engine, transposed, DENSE)
     for i in range(order):
-        x[i] = values[out_of[i]] * out_scale[out_of[i]] if scaled else values[out_of[i]]
+        x[i] = scalar_scale(values[out_of[i]], out_scale[out_of[i]]) if scaled else values[out_of[i]]
     work_clear(&engine.work, 1)
     engine.counters.solves += 1
 

@@ -13,7 +13,7 @@ cdef inline bint has_sparse_residual(const Engine* engine, const Vector* x) noex
 
 cdef void add_correction(Vector* x, const Vector* correction, bint keep_zeros) noexcept nogil:
     """Add the correction to x, and keep x's index list exact."""
-    cdef double* values = vector_values(x)
+    cdef Scalar* values = vector_values(x)
     cdef int32_t k, i, listed
     for k in range(correction.count):
         i = x.indices[x.count] = correction.indices[k]
@@ -47,17 +47,17 @@ cdef Status check_sparse_solution(
 ) noexcept nogil:
     """Bring x within the guarantee. `b` has distinct indices. After a failure, x is arbitrary."""
     cdef Refinement* space = &engine.refinement
-    cdef double* values = vector_values(x)
+    cdef Scalar* values = vector_values(x)
     cdef int32_t k
     if has_sparse_residual(engine, x):
         if vector_resize(&space.correction, x.size):
             return NO_MEMORY
-        if refine_sparse_solution(engine, b, x, transposed, refine) <= GUARANTEED / 2:
+        if refine_sparse_solution(engine, b, x, transposed, refine) <= ACCEPTED:
             return OK
     if reserve_buffers(engine):
         return NO_MEMORY
-    cdef double* dense_b = buffer(engine, RIGHT_SIDE)
-    memset(dense_b, 0, x.size * sizeof(double))
+    cdef Scalar* dense_b = buffer(engine, RIGHT_SIDE)
+    memset(dense_b, 0, x.size * sizeof(Scalar))
     for k in range(b.count):
         dense_b[b.index[k]] = b.value[k]
     cdef Status status = make_accurate(engine, System(dense_b, values, transposed, refine, keeps_factors))
@@ -71,9 +71,8 @@ cdef Status engine_solve_sparse(Engine* engine, Vector* vector, bint transposed,
     """In place. After a failure, the vector is as it was."""
     cdef Packed* b = &engine.refinement.right_side
     cdef int32_t k
-    if vector.size != order_of(engine):
-        return BAD_SIZE
-    cdef Status status = packed_reserve(b, padded_size(vector.size)) if refine >= 0 else BAD_ARGUMENT
+    cdef Status status = misfit(vector, order_of(engine))
+    status = status or (packed_reserve(b, padded_size(vector.size)) if refine >= 0 else BAD_ARGUMENT)
     if status:
         return status
     b.count = 0
@@ -85,4 +84,41 @@ cdef Status engine_solve_sparse(Engine* engine, Vector* vector, bint transposed,
         vector_clear(vector)
         for k in range(b.count):
             vector_push(vector, b.index[k], b.value[k])
+    return status
+
+
+cdef Status collect(Packed* result, const Vector* vector) noexcept nogil:
+    cdef int64_t total = <int64_t>result.count + vector.count
+    cdef int32_t k
+    if total > MAX_ENTRIES:
+        return TOO_LARGE
+    if reserve_ahead(&result.index, total * sizeof(int32_t)) or reserve_ahead(&result.value, total * sizeof(Scalar)):
+        return NO_MEMORY
+    for k in range(vector.count):
+        packed_push(result, vector.indices[k], vector_values(vector)[vector.indices[k]])
+    return OK
+
+
+cdef Status engine_solve_columns(
+    Engine* engine, Compressed b, bint transposed, int refine, int32_t* result_start, Packed* result
+) noexcept nogil:
+    """Solve for each column of `b`, into `result` and `result_start`."""
+    cdef Vector* vector = &engine.scratch
+    cdef int32_t j, at
+    cdef int64_t last_poll = engine.solver.tally.work
+    cdef Status status = (
+        check_compressed(b) or (OK if b.rows == order_of(engine) else BAD_SIZE) or vector_resize(vector, b.rows)
+    )
+    for j in range(b.columns):
+        if status:
+            break
+        at = b.start[j]
+        status = (
+            vector_set(vector, entries_of(b.index + at, b.value + at, b.start[j + 1] - at))
+            or engine_solve_sparse(engine, vector, transposed, refine)
+            or collect(result, vector)
+            or (INTERRUPTED if is_interrupted(engine, &last_poll) else OK)
+        )
+        engine.solver.tally.work += CHECKED_SOLVE_WORK + CHECKED_ENTRY_WORK * vector.count  # for the polls
+        result_start[j + 1] = result.count
     return status

@@ -5,7 +5,7 @@
 # SolveCache until an update hands it to the method. The calls are listed in interface.pxd.
 #
 # The truth is B, A, the basis and the factors. A change prepares, tests and then commits, and only the commit, which
-# cannot fail, writes B or A. All the rest is workspace, or is derived and has a Version (storage/typedefs.pxd):
+# cannot fail, writes B or A. All the rest is workspace, or is derived and has a Version (common/typedefs.pxd):
 #
 #     derived                          from                  reached through
 #     B or A by rows                   that matrix           row_copy
@@ -62,7 +62,7 @@ cdef struct SolveCache:
     double magnitude  # of the entering column's largest entry
     double solution_size  # the sum of |B| |solution|, by column maxima
     double inverse_row_size  # the largest entry in the position's row of B^-1
-    double pivot  # as the later of the two whole solves gave it; the update compares it with row . spike
+    Scalar pivot  # as the later of the two whole solves gave it; the update compares it with row . spike
 
 cdef struct Counters:
     int64_t factorizations[<int>CAUSES]
@@ -91,14 +91,14 @@ cdef struct Repair:
 
 # What the checked solves need.
 cdef struct Refinement:
-    double* buffers  # dense vectors
+    Scalar* buffers  # dense vectors
     Packed right_side  # this and the next two: for a sparse right-hand side
     Vector correction
     Sum sums
     Slices sliced[2]  # B and its transpose
-    Octet* blocks  # for eight right-hand sides at once
+    Octet* blocks  # for LANES right-hand sides at once
     Version exhausted  # the state in which every remedy had been tried, and some row's own bound was still missed
-    Octet* probes  # by step: B^-1 times eight random vectors
+    Octet* probes  # by step: B^-1 times LANES random vectors
     Version probed
 
 # The rows and columns that a refused matrix left without a pivot.
@@ -126,6 +126,7 @@ cdef struct PivotReuse:
     int pause  # factorizations that still do without the left-looking kernel, since it last failed
 
 cdef struct Engine:
+    const Calls* calls
     Options options
     Matrix matrix  # B
     Matrix constraints  # A, if `has_constraints`
@@ -140,7 +141,6 @@ cdef struct Engine:
     UpdateState* update_state
     TriangularSolver solver
     Work work
-    SolveCache cache
     float mean_counts[2]  # of the results for recent entering columns, and for their second vectors
     Elimination elimination
     StaticLU analysis  # if its kind is set, the last factorization was made with it
@@ -164,14 +164,9 @@ cdef struct Engine:
     bint on_fast_path  # return NEEDS_SLOW_PATH rather than factorize
     Poll poll
     Counters counters
+    SolveCache cache  # last, as the only field whose size depends on the Scalar; see interface.pxd
 
 cdef Options default_options() noexcept nogil
-cdef Status engine_new(Options options, Engine** engine) noexcept nogil
-cdef void engine_free(Engine* engine) noexcept nogil
-cdef Status engine_copy(const Engine* engine, Engine** duplicate) noexcept nogil
-cdef size_t engine_memory(Engine* engine) noexcept nogil
-cdef int64_t engine_entries(const Engine* engine) noexcept nogil
-
 
 cdef inline int32_t order_of(const Engine* engine) noexcept nogil:
     return engine.matrix.rows
@@ -208,7 +203,7 @@ cdef inline int32_t basis_column(const Engine* engine, int32_t position) noexcep
 cdef struct ConstraintColumn:
     Entries entries
     int32_t row
-    double one
+    Scalar one
 
 
 cdef inline void find_column(const Engine* engine, int32_t code, ConstraintColumn* found) noexcept nogil:

@@ -1,6 +1,6 @@
 # Creating, copying, measuring and freeing an engine, and sizing its buffers.
 #
-# `engine_visit` lists every buffer once, for copying, measuring and freeing alike (see storage/memory). A buffer
+# `engine_visit` lists every buffer once, for copying, measuring and freeing alike (see common/memory). A buffer
 # added to state.pxd must be added there.
 
 cdef double PIVOT_TOLERANCE = 1e-14  # a few dozen roundings can account for a smaller pivot
@@ -54,7 +54,7 @@ cdef Status engine_new(Options options, Engine** engine) noexcept nogil:
     if reserve_zeroed(engine, sizeof(Engine)) or reserve_zeroed(&engine[0].update_state, method.state_size):
         release(engine)
         return NO_MEMORY
-    engine[0].options, engine[0].method = options, method
+    engine[0].calls, engine[0].options, engine[0].method = own_calls(), options, method
     engine[0].update_state.threshold, engine[0].update_state.givens = options.threshold, options.givens
     return OK
 

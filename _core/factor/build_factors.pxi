@@ -52,7 +52,7 @@ cdef inline int32_t copy_input_above(
 ) noexcept nogil:
     """Copy the entries whose steps come before `limit`. One location after them is overwritten."""
     cdef int32_t* index = area.index
-    cdef double* value = area.value
+    cdef Scalar* value = area.value
     cdef Py_ssize_t k
     cdef int32_t step
     for k in range(original.count):
@@ -68,7 +68,7 @@ cdef inline int32_t copy_kernel_part(
     """Copy entries of the kernel to `at`, and return their end. `row_count` must hold the rows' steps."""
     cdef Entries part = entries_of(kernel.area.index + start, kernel.area.value + start, end - start)
     cdef int32_t* index = area.index + at
-    cdef double* value = area.value + at
+    cdef Scalar* value = area.value + at
     cdef Py_ssize_t k = 0
     while k < part.count:
         index[k], value[k] = kernel.row_count[part.index[k]], part.value[k]
@@ -104,11 +104,11 @@ cdef int32_t write_upper(const Elimination* e, Factors* factors) noexcept nogil:
 cdef void write_row_singletons(const Elimination* e, Factors* factors, Counts* end) noexcept nogil:
     """Deal out their columns to U and L, which go on at `end`. One location after each is overwritten."""
     cdef int32_t* index = factors.area.index
-    cdef double* value = factors.area.value
+    cdef Scalar* value = factors.area.value
     cdef Py_ssize_t k, upper = end.upper, lower = end.lower
     cdef int32_t step, row
     cdef Entries original
-    cdef double pivot, entry
+    cdef Scalar pivot, entry
     for step in range(e.column_singletons, e.singletons):
         original, pivot = input_column(e, step), e.pivot[step]
         for k in range(original.count):
@@ -159,7 +159,7 @@ cdef void place_rows(
 cdef void transpose(Elimination* e, Factors* factors, int file, int32_t first_location, int32_t entries) noexcept nogil:
     """Write file ^ 1 into the gap, from the lines of `file`, which follow each other from `first_location` on."""
     cdef int32_t* index = factors.area.index
-    cdef double* value = factors.area.value
+    cdef Scalar* value = factors.area.value
     cdef const Line* columns = lines_of(factors, file)
     cdef int32_t* cursor = e.row_head
     cdef int32_t* owner = e.queue
@@ -190,7 +190,7 @@ cdef void assemble(Elimination* elimination, Factors* factors) noexcept nogil:
     for step in range(order):
         factors.reciprocal[step] = 1 / e.pivot[step]
     for step in range(e.slacks):
-        factors.magnitude[step] = fabs(e.pivot[step])
+        factors.magnitude[step] = abs1(e.pivot[step])
     for step in range(e.slacks, order):
         factors.magnitude[step] = e.magnitude[e.column_order[step]]
     for row in range(order - e.singletons):

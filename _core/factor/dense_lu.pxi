@@ -4,7 +4,7 @@
 # negligible pivot, or the block is not square, or stronger pivoting was asked for, complete pivoting is used instead.
 # Either way, L and U overwrite the block in LAPACK's layout.
 #
-# LAPACK's dgetrf is not called: OpenBLAS's threaded version needs megabytes of stack, which many threads do not have.
+# LAPACK's getrf is not called: OpenBLAS's threaded version needs megabytes of stack, which many threads do not have.
 #
 # G. H. Golub and C. F. Van Loan, "Matrix Computations", 4th edition, Johns Hopkins University Press, 2013, sections
 # 3.2 and 3.4.
@@ -30,7 +30,7 @@ cdef bint dense_switch_is_due(const Elimination* elimination) noexcept nogil:
     )
 
 
-cdef inline double* column_of(const DenseBlock* block, int32_t column) noexcept nogil:
+cdef inline Scalar* column_of(const DenseBlock* block, int32_t column) noexcept nogil:
     return block.values + <size_t>column * block.rows
 
 
@@ -42,7 +42,7 @@ cdef void load_dense_block(Elimination* e) noexcept nogil:
     cdef Kernel* kernel = &e.kernel
     cdef DenseBlock* block = &e.dense_block
     cdef int32_t row, column, at, count = 0
-    cdef double* values
+    cdef Scalar* values
     for row in range(kernel.rows):
         if e.row_step[kernel.original_row[row]] == UNPIVOTED:
             block.row[count], kernel.seen[row] = row, count
@@ -51,7 +51,7 @@ cdef void load_dense_block(Elimination* e) noexcept nogil:
     for column in range(kernel.columns):
         if kernel.column[column].state == ACTIVE:
             block.column[count], values = column, column_of(block, count)
-            memset(values, 0, block.rows * sizeof(double))
+            memset(values, 0, block.rows * sizeof(Scalar))
             for at in range(active_start(kernel, column), active_start(kernel, column) + active_count(kernel, column)):
                 values[kernel.seen[kernel.area.index[at]]] = kernel.area.value[at]
             count += 1
@@ -60,19 +60,19 @@ cdef void load_dense_block(Elimination* e) noexcept nogil:
 cdef void update_from_panel(DenseBlock* block, int first, int end, int first_column, int columns) noexcept nogil:
     """Apply the interchanges and the multipliers of the steps from `first` to `end` to some later columns."""
     cdef int n = block.rows, width = end - first, rest = n - end, low = first + 1, one = 1
-    cdef double plus = 1, minus = -1
-    cdef double* corner = column_of(block, first) + first
-    cdef double* right = column_of(block, first_column) + first
-    dlaswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
-    dtrsm("L", "L", "N", "U", &width, &columns, &plus, corner, &n, right, &n)
-    dgemm("N", "N", &rest, &columns, &width, &minus, corner + width, &n, right, &n, &plus, right + width, &n)
+    cdef Scalar unit = 1, minus_unit = -1
+    cdef Scalar* corner = column_of(block, first) + first
+    cdef Scalar* right = column_of(block, first_column) + first
+    laswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
+    trsm("L", "L", "N", "U", &width, &columns, &unit, corner, &n, right, &n)
+    gemm("N", "N", &rest, &columns, &width, &minus_unit, corner + width, &n, right, &n, &unit, right + width, &n)
 
 
 cdef void swap_earlier_rows(DenseBlock* block, int first, int end, int first_column) noexcept nogil:
     """Apply the interchanges of the steps from `first` to `end` to the columns from `first_column` up to them."""
     cdef int n = block.rows, columns = first - first_column, low = first + 1, one = 1
     if columns:
-        dlaswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
+        laswp(&columns, column_of(block, first_column), &n, &low, &end, block.swaps, &one)
 
 
 cdef void factorize_by_halves(DenseBlock* block, int first, int end) noexcept nogil:
@@ -80,7 +80,7 @@ cdef void factorize_by_halves(DenseBlock* block, int first, int end) noexcept no
     cdef int n = block.rows, height = n - first, width = end - first, info, k
     cdef int middle = first + (width // 2 + 7) // 8 * 8  # BLAS works on whole groups of columns
     if width <= UNBLOCKED_WIDTH:
-        dgetf2(&height, &width, column_of(block, first) + first, &n, block.swaps + first, &info)
+        getf2(&height, &width, column_of(block, first) + first, &n, block.swaps + first, &info)
         for k in range(first, end):
             block.swaps[k] += first
             block.row[k], block.row[block.swaps[k] - 1] = block.row[block.swaps[k] - 1], block.row[k]
@@ -117,7 +117,7 @@ cdef Status pivot_partially(Elimination* e) noexcept nogil:
         if factorize_panel(e, first, width):
             return INTERRUPTED
         while block.rank < first + width:
-            if not fabs(column_of(block, block.rank)[block.rank]) > negligible(e, magnitude_of(e, block.rank)):
+            if not abs1(column_of(block, block.rank)[block.rank]) > negligible(e, magnitude_of(e, block.rank)):
                 return OK
             block.rank += 1
     return OK
@@ -130,14 +130,14 @@ cdef bint move_largest_to_corner(Elimination* e) noexcept nogil:
     cdef int32_t column, row, best_row = -1, best_column = -1
     cdef double size, largest = 0
     for column in range(k, block.columns):
-        row = k + max(idamax(&height, column_of(block, column) + k, &one) - 1, 0)
-        size = fabs(column_of(block, column)[row])
+        row = k + max(iamax(&height, column_of(block, column) + k, &one) - 1, 0)
+        size = abs1(column_of(block, column)[row])
         if size > largest and size > negligible(e, magnitude_of(e, column)):
             largest, best_row, best_column = size, row, column
     if best_row < 0:
         return False
-    dswap(&lead, column_of(block, k), &one, column_of(block, best_column), &one)
-    dswap(&width, block.values + k, &lead, block.values + best_row, &lead)
+    swap(&lead, column_of(block, k), &one, column_of(block, best_column), &one)
+    swap(&width, block.values + k, &lead, block.values + best_row, &lead)
     block.row[k], block.row[best_row] = block.row[best_row], block.row[k]
     block.column[k], block.column[best_column] = block.column[best_column], block.column[k]
     return True
@@ -147,9 +147,9 @@ cdef Status pivot_completely(Elimination* e) noexcept nogil:
     """Slower than LAPACK, but it takes any shape and reveals the rank."""
     cdef DenseBlock* block = &e.dense_block
     cdef Py_ssize_t k, row, column, rows = block.rows
-    cdef double* multipliers
-    cdef double* values
-    cdef double factor
+    cdef Scalar* multipliers
+    cdef Scalar* values
+    cdef Scalar factor
     block.rank = 0
     while block.rank < min(block.rows, block.columns) and move_largest_to_corner(e):
         k = block.rank
@@ -176,11 +176,11 @@ cdef void record_dense_pivots(Elimination* e) noexcept nogil:
     cdef DenseBlock* block = &e.dense_block
     cdef int k, height, one = 1
     cdef int32_t column
-    cdef double* values
+    cdef Scalar* values
     for k in range(block.rank):
         column, values, height = block.column[k], column_of(block, k), k + 1
         record_pivot(e, kernel.original_row[block.row[k]], kernel.column[column].original, values[k])
-        e.growth = max(e.growth, fabs(values[max(idamax(&height, values, &one) - 1, 0)]) / magnitude_of(e, k))
+        e.growth = max(e.growth, abs1(values[max(iamax(&height, values, &one) - 1, 0)]) / magnitude_of(e, k))
         column_line(kernel, column).count = kernel.column[column].finished
     kernel.columns_left = 0
 
@@ -190,7 +190,7 @@ cdef Status eliminate_dense_block(Elimination* elimination) noexcept nogil:
     cdef DenseBlock* block = &e.dense_block
     cdef Status status = OK
     block.rows, block.columns, block.rank = e.kernel.rows_left, e.kernel.columns_left, 0
-    if reserve(&block.values, <size_t>block.rows * block.columns * sizeof(double)):
+    if reserve(&block.values, <size_t>block.rows * block.columns * sizeof(Scalar)):
         return NO_MEMORY
     if block.rows == block.columns and e.pivot_options.pivoting == PARTIAL:
         load_dense_block(e)

@@ -21,20 +21,20 @@ cdef enum:
 cdef extern from "simd/sparse_axpy.h" nogil:
     Py_ssize_t place_of(const int32_t* index, Py_ssize_t count, int32_t row) noexcept
     int32_t sparse_axpy(
-        int32_t count, const int32_t* index, double* value, const double* dense, double u, double roundoff,
+        int32_t count, const int32_t* index, Scalar* value, const Scalar* dense, const Scalar* u, double roundoff,
         bint* cancelled,
     ) noexcept
 
 
 cdef inline double largest_in_column(Kernel* kernel, int32_t column) noexcept nogil:
     cdef double largest = kernel.column[column].largest
-    cdef const double* value
+    cdef const Scalar* value
     cdef int32_t k
     if largest < 0:
         value = kernel.area.value + active_start(kernel, column)
         largest = 0
         for k in range(active_count(kernel, column)):
-            largest = max(largest, fabs(value[k]))
+            largest = max(largest, abs1(value[k]))
         kernel.column[column].largest = largest
     return largest
 
@@ -116,12 +116,12 @@ cdef void drop_zeros(Kernel* kernel, int32_t column) noexcept nogil:
 # The active part of the column that is being updated.
 cdef struct Column:
     int32_t* index
-    double* value
+    Scalar* value
     int32_t count
     bint cancelled  # some entry has become zero
 
 
-cdef inline double take_pivot_row(Column* active, Py_ssize_t at) noexcept nogil:
+cdef inline Scalar take_pivot_row(Column* active, Py_ssize_t at) noexcept nogil:
     """Move that entry in front of the active ones, and return it."""
     active.index[at], active.index[0] = active.index[0], active.index[at]
     active.value[at], active.value[0] = active.value[0], active.value[at]
@@ -146,10 +146,10 @@ cdef inline void subtract_by_multipliers(
 ) noexcept nogil:
     """Update the column in a loop over the multipliers, which suits one much longer than the pivot's."""
     cdef int32_t* index = active.index
-    cdef double* value = active.value
+    cdef Scalar* value = active.value
     cdef int64_t* seen = kernel.seen
     cdef int64_t clock = note_rows(kernel, active), k, at = seen[pivot_row] - clock, count = active.count
-    cdef double change, u = take_pivot_row(active, at)
+    cdef Scalar change, u = take_pivot_row(active, at)
     cdef bint fills
     seen[index[at]] = clock + at
     # Without a branch: a zero entry is appended for each row, and is kept only if the row was not in the column.
@@ -159,9 +159,9 @@ cdef inline void subtract_by_multipliers(
         fills = at < 0
         at = count if fills else at
         count += fills
-        change = u * kernel.multipliers[k]
-        value[at] -= change
-        if fabs(value[at]) <= kernel.cancelled * fabs(change):
+        change = times(u, kernel.multipliers[k])
+        value[at] = minus(value[at], change)
+        if abs1(value[at]) <= kernel.cancelled * abs1(change):
             value[at] = 0
             active.cancelled = True
     active.count = <int32_t>count
@@ -171,10 +171,10 @@ cdef inline void subtract_by_entries(
     Kernel* kernel, Column* active, int32_t pivot_row, int32_t multipliers
 ) noexcept nogil:
     """Update the column in a loop over its entries, with the multipliers in `dense`. Then add any fill."""
-    cdef double u = take_pivot_row(active, place_of(active.index, active.count, pivot_row))
+    cdef Scalar u = take_pivot_row(active, place_of(active.index, active.count, pivot_row))
     cdef int64_t clock, k, count = active.count
     cdef int32_t met = sparse_axpy(
-        active.count - 1, active.index + 1, active.value + 1, kernel.dense, u, kernel.cancelled, &active.cancelled
+        active.count - 1, active.index + 1, active.value + 1, kernel.dense, &u, kernel.cancelled, &active.cancelled
     )
     if met < multipliers:
         clock = note_rows(kernel, active)
@@ -200,8 +200,8 @@ cdef inline Status update_column(Elimination* e, int32_t column, int32_t pivot_r
         subtract_by_multipliers(kernel, &active, pivot_row, multipliers)
     charge(&e.tally, UPDATED_ENTRY, active.count)
     about.finished, about.largest, line.count = about.finished + 1, -1, about.finished + active.count
-    if fabs(active.value[0]) > e.growth * about.magnitude:
-        e.growth = fabs(active.value[0]) / about.magnitude
+    if abs1(active.value[0]) > e.growth * about.magnitude:
+        e.growth = abs1(active.value[0]) / about.magnitude
     status = enter_in_rows(kernel, column, old_count)
     if active.cancelled and not status:
         drop_zeros(kernel, column)
@@ -222,9 +222,9 @@ cdef int32_t form_multipliers(Elimination* e, int32_t row, int32_t column) noexc
     cdef Area* area = &kernel.area
     cdef Line* line = column_line(kernel, column)
     cdef int32_t at = locate(kernel, row, column), start = active_start(kernel, column), k
-    cdef double pivot = area.value[at]
+    cdef Scalar pivot = area.value[at]
     record_pivot(e, kernel.original_row[row], kernel.column[column].original, pivot)
-    e.growth = max(e.growth, fabs(pivot) / kernel.column[column].magnitude)
+    e.growth = max(e.growth, abs1(pivot) / kernel.column[column].magnitude)
     line.count -= 1
     area.index[at], area.value[at] = area.index[line.start + line.count], area.value[line.start + line.count]
     for k in range(active_count(kernel, column)):

@@ -113,9 +113,9 @@ cdef bint has_harmful_growth(const Elimination* e, const Triangles* t) noexcept 
     cdef int32_t step, k
     for step in range(t.steps if e.growth > MOST_GROWTH else 0):
         column, original, total = column_at(t, step), matrix_column(e.matrix, e.column_order[e.singletons + step]), 0
-        largest = max(fabs(t.pivot[step]), range_of(column.upper[0]).largest, range_of(column.upper[1]).largest)
+        largest = max(abs1(t.pivot[step]), range_of(column.upper[0]).largest, range_of(column.upper[1]).largest)
         for k in range(original.count):
-            total += fabs(original.value[k])
+            total += abs1(original.value[k])
         if largest > MOST_GROWTH * total:
             return True
     return not e.growth <= DBL_MAX
@@ -164,7 +164,7 @@ cdef bint has_large_failed_pivot(const Elimination* e) noexcept nogil:
     cdef int32_t step, column
     for step in range(e.rank):
         column = e.column_order[step]
-        if e.excluded[column] and fabs(e.pivot[step]) > SMALL_PIVOT_RATIO * e.magnitude[column]:
+        if e.excluded[column] and abs1(e.pivot[step]) > SMALL_PIVOT_RATIO * e.magnitude[column]:
             return True
     return False
 

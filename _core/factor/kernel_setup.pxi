@@ -52,7 +52,7 @@ cdef int64_t number_lines(Elimination* e) noexcept nogil:
 
 
 cdef inline void copy_active_entries(
-    Entries column, const int32_t* kernel_row, int32_t* index, double* value, Py_ssize_t count
+    Entries column, const int32_t* kernel_row, int32_t* index, Scalar* value, Py_ssize_t count
 ) noexcept nogil:
     """Copy the `count` entries that lie in the kernel. Each other one is overwritten by the next."""
     cdef Py_ssize_t k = 0, done = 0
@@ -112,7 +112,7 @@ cdef Status kernel_load(Elimination* elimination) noexcept nogil:
     count_lists_reset(&kernel.column_lists, kernel.columns, max(kernel.rows, kernel.columns))
     count_lists_reset(&kernel.row_lists, kernel.rows, max(kernel.rows, kernel.columns))
     memset(kernel.seen, -1, kernel.rows * sizeof(int64_t))
-    memset(kernel.dense, 0, kernel.rows * sizeof(double))
+    memset(kernel.dense, 0, kernel.rows * sizeof(Scalar))
     for row in range(kernel.rows):
         area_take(&kernel.area, row_line(kernel, row), first_capacity(kernel, kernel.row_count[row]))
     for column in range(kernel.columns):
@@ -132,7 +132,7 @@ cdef int32_t apply_past_steps(Elimination* e, int32_t column) noexcept nogil:
     cdef Area* area = &kernel.area
     cdef Line* line = column_line(kernel, column)
     cdef int32_t at, step, source, start, row, count = 0
-    cdef double u
+    cdef Scalar u
     for at in range(line.start, line.start + line.count):
         kernel.dense[area.index[at]] = area.value[at]
     for step in range(e.singletons, e.rank):
@@ -142,7 +142,7 @@ cdef int32_t apply_past_steps(Elimination* e, int32_t column) noexcept nogil:
             start = active_start(kernel, source)
             for at in range(start, start + active_count(kernel, source)):
                 kernel.dense[area.index[at]] -= u * area.value[at]
-            e.growth = max(e.growth, fabs(u) / kernel.column[column].magnitude)
+            e.growth = max(e.growth, abs1(u) / kernel.column[column].magnitude)
             charge(&e.tally, MULTIPLICATION, active_count(kernel, source))
     for row in range(kernel.rows):
         count += kernel.dense[row] != 0

@@ -37,7 +37,7 @@ cdef double largest_in_row(Elimination* e, int32_t row) noexcept nogil:
         for at in range(line.start, line.start + line.count):
             column = kernel.area.index[at]
             if largest_in_column(kernel, column) > largest:
-                largest = max(largest, fabs(kernel.area.value[locate(kernel, row, column)]))
+                largest = max(largest, abs1(kernel.area.value[locate(kernel, row, column)]))
                 charge(&e.tally, UPDATED_ENTRY, active_count(kernel, column))
         kernel.row_largest[row] = largest
     return largest
@@ -68,7 +68,7 @@ cdef inline bint search_column(Elimination* e, int32_t column, int32_t count, Ca
     cdef int32_t start = active_start(kernel, column), at, row
     cdef bint may_be_stable = False
     for at in range(start, start + count):
-        row, size = kernel.area.index[at], fabs(kernel.area.value[at])
+        row, size = kernel.area.index[at], abs1(kernel.area.value[at])
         if size >= least:
             cost = <int64_t>(count - 1) * (kernel.row_count[row] - 1)
             if cost > best.cost or (cost == best.cost and size <= best.ratio * largest):
@@ -93,7 +93,7 @@ cdef inline bint search_row(Elimination* e, int32_t row, int32_t count, Candidat
         if cost >= best.cost:
             may_be_stable = True
             continue
-        size = fabs(kernel.area.value[locate(kernel, row, column)])
+        size = abs1(kernel.area.value[locate(kernel, row, column)])
         if size >= least_pivot(e, column) and stable_in_row(e, row, size):
             best[0] = Candidate(row, column, cost, size / largest_in_column(kernel, column))
             may_be_stable = True
@@ -143,8 +143,8 @@ cdef Candidate largest_entry(Elimination* e) noexcept nogil:
             continue
         count_lists_move(&kernel.column_lists, column, active_count(kernel, column))
         for at in range(active_start(kernel, column), active_start(kernel, column) + active_count(kernel, column)):
-            if fabs(kernel.area.value[at]) > largest:
-                largest, best.row, best.column = fabs(kernel.area.value[at]), kernel.area.index[at], column
+            if abs1(kernel.area.value[at]) > largest:
+                largest, best.row, best.column = abs1(kernel.area.value[at]), kernel.area.index[at], column
     for row in range(kernel.rows):
         if e.row_step[kernel.original_row[row]] == UNPIVOTED:
             count_lists_move(&kernel.row_lists, row, kernel.row_count[row])
@@ -163,6 +163,6 @@ cdef Candidate search_pivot(Elimination* elimination) noexcept nogil:
     cdef Candidate best = search_count_lists(e)
     e.kernel.trusts_dense_rows = False
     if e.pivot_options.pivoting == ROOK and best.row >= 0:
-        if not stable_in_row(e, best.row, fabs(e.kernel.area.value[locate(&e.kernel, best.row, best.column)])):
+        if not stable_in_row(e, best.row, abs1(e.kernel.area.value[locate(&e.kernel, best.row, best.column)])):
             best = search_count_lists(e)
     return best if best.column >= 0 else largest_entry(e)

@@ -18,7 +18,7 @@ cdef inline Entries sparse_part(const Triangle* triangle, int32_t step) noexcept
 
 cdef inline StepColumn column_at(const Triangles* t, int32_t step) noexcept nogil:
     cdef int32_t k = step - t.dense_start
-    cdef const double* dense
+    cdef const Scalar* dense
     cdef StepColumn parts
     parts.upper[0], parts.lower[0] = sparse_part(&t.upper, step), sparse_part(&t.lower, step)
     parts.upper[1] = parts.lower[1] = entries_of(NULL, NULL, 0)
@@ -31,16 +31,16 @@ cdef inline StepColumn column_at(const Triangles* t, int32_t step) noexcept nogi
 
 # What the two backward substitutions have gathered for one step.
 cdef struct PartialSums:
-    double x  # -U x
+    Scalar x  # -U x
     double upper_size  # |U| |x|
-    double y
+    Scalar y
     double lower_size  # |L^T| |y|
 
 # The transpose of a Triangle, numbered by step.
 cdef struct Transposed:
     int64_t* start
     int32_t* step
-    double* value
+    Scalar* value
 
 cdef struct ErrorBound:
     Transposed lower_rows
@@ -66,7 +66,7 @@ cdef Status transpose_triangle(const Triangles* t, const Triangle* triangle, Tra
     for step in range(t.steps):
         result.start[step + 2] += result.start[step + 1]
     at = result.start[t.steps + 1]
-    if reserve(&result.step, at * sizeof(int32_t)) or reserve(&result.value, at * sizeof(double)):
+    if reserve(&result.step, at * sizeof(int32_t)) or reserve(&result.value, at * sizeof(Scalar)):
         return NO_MEMORY
     for step in range(t.first, t.steps):
         line = sparse_part(triangle, step)
@@ -107,7 +107,7 @@ cdef void release_error_bound(ErrorBound* bound) noexcept nogil:
     bitset_visit(&bound.pattern, &traversal)
 
 
-cdef void scatter_upper_column(const Triangles* t, ErrorBound* bound, int32_t step, double x) noexcept nogil:
+cdef void scatter_upper_column(const Triangles* t, ErrorBound* bound, int32_t step, Scalar x) noexcept nogil:
     cdef StepColumn column = column_at(t, step)
     cdef int32_t k, target
     cdef int part
@@ -117,18 +117,18 @@ cdef void scatter_upper_column(const Triangles* t, ErrorBound* bound, int32_t st
         for k in range(column.upper[part].count):
             target = t.step_of_row[column.upper[part].index[k]]
             bound.sums[target].x -= column.upper[part].value[k] * x
-            bound.sums[target].upper_size += fabs(column.upper[part].value[k] * x)
+            bound.sums[target].upper_size += abs1(column.upper[part].value[k] * x)
             bitset_add(&bound.pattern, target)
         bound.work += BOUND_ENTRY_WORK * column.upper[part].count
 
 
-cdef inline void subtract_from_y(ErrorBound* bound, int32_t target, double term) noexcept nogil:
+cdef inline void subtract_from_y(ErrorBound* bound, int32_t target, Scalar term) noexcept nogil:
     bound.sums[target].y -= term
-    bound.sums[target].lower_size += fabs(term)
+    bound.sums[target].lower_size += abs1(term)
     bitset_add(&bound.pattern, target)
 
 
-cdef void scatter_lower_row(const Triangles* t, ErrorBound* bound, int32_t step, double y) noexcept nogil:
+cdef void scatter_lower_row(const Triangles* t, ErrorBound* bound, int32_t step, Scalar y) noexcept nogil:
     cdef int32_t at, in_block = step - t.dense_start
     cdef Entries row = transposed_line(&bound.lower_rows, step)
     for at in range(row.count):
@@ -142,7 +142,8 @@ cdef double uncertainty(const Triangles* t, ErrorBound* bound, int32_t last, con
     """|y|^T |L| |U| |x| for that step. x leaves out the columns of the steps that are flagged in `failed`."""
     cdef int32_t step = last
     cdef PartialSums sums
-    cdef double total = 0, x
+    cdef double total = 0
+    cdef Scalar x
     bound.sums[last].x, bound.sums[last].y = t.pivot[last], 1
     while step >= 0:  # a step adds only earlier ones to the pattern
         bitset_remove(&bound.pattern, step)
@@ -152,7 +153,7 @@ cdef double uncertainty(const Triangles* t, ErrorBound* bound, int32_t last, con
             scatter_upper_column(t, bound, step, x)
         if sums.y != 0:
             scatter_lower_row(t, bound, step, sums.y)
-        total += (sums.lower_size + fabs(sums.y)) * (sums.upper_size + fabs(x * t.pivot[step]))
+        total += (sums.lower_size + abs1(sums.y)) * (sums.upper_size + abs1(x * t.pivot[step]))
         bound.work += BOUND_STEP_WORK
         step = bitset_last(&bound.pattern, step)
     return total

@@ -18,36 +18,37 @@ cdef double HARMLESS_RADIUS = 1e12  # the margin below 1 / eps covers unlucky ra
 cdef enum:
     POWER_STEPS = 3  # the first takes in the units, however graded they are, and the others seldom gain more
 
-# The vectors of the test. Each Pair holds the results for two random vectors.
+# The vectors of the test. Each holds the results for two random vectors.
 cdef struct Probes:
-    Pair* lower_solve  # by row: L^-1 g
-    Pair* upper_solve  # by row: U^-T g
-    Pair* solution  # by row: this and the next two belong to the power method
+    TwoScalars* lower_solve  # by row: L^-1 g
+    TwoScalars* upper_solve  # by row: U^-T g
+    TwoScalars* solution  # by row: this and the next two belong to the power method
     double* product  # by row
     double* weight  # by step: z
 
 
 cdef size_t lay_out_probes(Probes* probes, const Triangles* t, PivotTest* test, char* base) noexcept nogil:
     cdef BumpAllocator parts = BumpAllocator(base, 0)
-    probes.lower_solve = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
-    probes.upper_solve = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
+    probes.lower_solve = <TwoScalars*>bump_allocate(&parts, t.rows * sizeof(TwoScalars))
+    probes.upper_solve = <TwoScalars*>bump_allocate(&parts, t.rows * sizeof(TwoScalars))
     test.failed = <char*>bump_allocate(&parts, t.steps)
-    probes.solution = <Pair*>bump_allocate(&parts, t.rows * sizeof(Pair))
+    probes.solution = <TwoScalars*>bump_allocate(&parts, t.rows * sizeof(TwoScalars))
     probes.product = <double*>bump_allocate(&parts, t.rows * sizeof(double))
     probes.weight = <double*>bump_allocate(&parts, t.steps * sizeof(double))
     return parts.used
 
 
-cdef inline double size_of_pair(Pair p) noexcept nogil:
-    return fabs(pair_first(p)) + fabs(pair_second(p))
+cdef inline double size_of_two(TwoScalars p) noexcept nogil:
+    cdef Pair sizes = two_abs1(p)
+    return pair_first(sizes) + pair_second(sizes)
 
 
-cdef inline void subtract_parts(Pair* x, Pair factor, const Entries* parts) noexcept nogil:
+cdef inline void subtract_parts(TwoScalars* x, TwoScalars factor, const Entries* parts) noexcept nogil:
     subtract_line(x, factor, parts[0].index, parts[0].value, parts[0].count)
     subtract_line(x, factor, parts[1].index, parts[1].value, parts[1].count)
 
 
-cdef inline Pair dot_parts(Pair* x, const Entries* parts) noexcept nogil:
+cdef inline TwoScalars dot_parts(TwoScalars* x, const Entries* parts) noexcept nogil:
     return plus(
         dot(x, parts[0].index, parts[0].value, parts[0].count), dot(x, parts[1].index, parts[1].value, parts[1].count)
     )
@@ -58,14 +59,14 @@ cdef inline void add_magnitudes(double* sums, double factor, const Entries* part
     cdef int part
     for part in range(2):
         for k in range(parts[part].count):
-            sums[parts[part].index[k]] += factor * fabs(parts[part].value[k])
+            sums[parts[part].index[k]] += factor * abs1(parts[part].value[k])
 
 
 cdef inline double dot_magnitudes(const double* z, Entries line) noexcept nogil:
     cdef double even = 0, odd = 0
     cdef int32_t k
     for k in range(line.count):
-        even, odd = odd, even + z[line.index[k]] * fabs(line.value[k])
+        even, odd = odd, even + z[line.index[k]] * abs1(line.value[k])
     return even + odd
 
 
@@ -77,7 +78,7 @@ cdef int64_t multiply_by_magnitudes(const Triangles* t, const double* z, double*
     memset(product, 0, t.rows * sizeof(double))
     for step in range(t.first, t.steps):
         column = column_at(t, step)
-        product[t.row_of_step[step]] += z[step] * fabs(t.pivot[step])
+        product[t.row_of_step[step]] += z[step] * abs1(t.pivot[step])
         if t.upper_by_rows:
             product[step] += dot_magnitudes(z, column.upper[0])
         else:
@@ -92,7 +93,7 @@ cdef int64_t multiply_by_magnitudes(const Triangles* t, const double* z, double*
 
 cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) noexcept nogil:
     """Add an estimate of K z to z, and return whether that was below HARMLESS_RADIUS times z."""
-    cdef Pair* x = probes.solution
+    cdef TwoScalars* x = probes.solution
     cdef uint64_t state = 2
     cdef int32_t step, row
     cdef StepColumn column
@@ -100,21 +101,21 @@ cdef bint take_power_step(const Triangles* t, Probes* probes, PivotTest* test) n
     test.work += SCREENED_STEP_WORK * <int64_t>t.steps
     test.work += SCREENED_ENTRY_WORK * multiply_by_magnitudes(t, probes.weight, probes.product)
     for row in range(t.rows):
-        x[row] = times(random_pair(&state), probes.product[row])
+        x[row] = times_real(random_two(&state), probes.product[row])
     for step in range(t.first, t.steps):
         column = column_at(t, step)
         subtract_parts(x, x[t.row_of_step[step]], column.lower)
     for step in range(t.steps - 1, t.first - 1, -1):
         row, column = t.row_of_step[step], column_at(t, step)
         if test.failed[step]:
-            x[row] = pair_of(0, 0)
+            x[row] = two_of(0, 0)
         elif t.upper_by_rows:
             x[row] = times(minus(x[row], dot_parts(x, column.upper)), 1 / t.pivot[step])
         else:
             x[row] = times(x[row], 1 / t.pivot[step])
             subtract_parts(x, x[row], column.upper)
-        is_harmless &= size_of_pair(x[row]) / HARMLESS_RADIUS < probes.weight[step] < INFINITY
-        probes.weight[step] += size_of_pair(x[row])
+        is_harmless &= size_of_two(x[row]) / HARMLESS_RADIUS < probes.weight[step] < INFINITY
+        probes.weight[step] += size_of_two(x[row])
     return is_harmless
 
 
@@ -132,13 +133,14 @@ cdef inline bint screen_step(const Triangles* t, Probes* probes, int32_t step, u
     """Take one step of the solves with L and U^T, and return whether its pivot is a suspect."""
     cdef StepColumn column = column_at(t, step)
     cdef int32_t row = t.row_of_step[step]
-    cdef Pair x = times(random_pair(state), t.magnitude[step]), y = plus(random_pair(state), probes.lower_solve[row])
+    cdef TwoScalars x = times_real(random_two(state), t.magnitude[step])
+    cdef TwoScalars y = plus(random_two(state), probes.lower_solve[row])
     x = plus(x, probes.upper_solve[row]) if t.upper_by_rows else minus(x, dot_parts(probes.upper_solve, column.upper))
     subtract_parts(probes.lower_solve, y, column.lower)
     probes.upper_solve[row] = times(x, 1 / t.pivot[step])
     if t.upper_by_rows:
         subtract_parts(probes.upper_solve, probes.upper_solve[row], column.upper)
-    return is_suspicious(t.pivot[step], t.growth, size_of_pair(y) + 1, size_of_pair(x) + t.magnitude[step])
+    return is_suspicious(t.pivot[step], t.growth, size_of_two(y) + 1, size_of_two(x) + t.magnitude[step])
 
 
 cdef Status judge_pivots(const Triangles* t, Probes* probes, ErrorBound* bound, PivotTest* test) noexcept nogil:
@@ -155,9 +157,9 @@ cdef Status judge_pivots(const Triangles* t, Probes* probes, ErrorBound* bound, 
             if prepare_error_bound(t, bound):
                 return NO_MEMORY
         # A bound that has overflowed says nothing.
-        if fabs(t.pivot[step]) <= roundoff_level(test.tolerance) * uncertainty(t, bound, step, test.failed) < INFINITY:
+        if abs1(t.pivot[step]) <= roundoff_level(test.tolerance) * uncertainty(t, bound, step, test.failed) < INFINITY:
             test.failed[step], verdict = True, ROUNDOFF_PIVOT
-            probes.upper_solve[t.row_of_step[step]] = pair_of(0, 0)
+            probes.upper_solve[t.row_of_step[step]] = two_of(0, 0)
             if not test.finds_all:
                 break
         if test.poll and bound.work > next_poll:
@@ -176,8 +178,8 @@ cdef Status test_for_roundoff_pivots(const Triangles* triangles, PivotTest* test
     if reserve_ahead(&test.storage, lay_out_probes(&probes, triangles, test, NULL)):
         return NO_MEMORY
     lay_out_probes(&probes, triangles, test, test.storage)
-    memset(probes.lower_solve, 0, triangles.rows * sizeof(Pair))
-    memset(probes.upper_solve, 0, triangles.rows * sizeof(Pair))
+    memset(probes.lower_solve, 0, triangles.rows * sizeof(TwoScalars))
+    memset(probes.upper_solve, 0, triangles.rows * sizeof(TwoScalars))
     memset(test.failed, 0, triangles.steps)
     if test.left_out:
         memcpy(test.failed, test.left_out, triangles.steps)

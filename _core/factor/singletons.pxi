@@ -39,7 +39,7 @@ cdef void pivot_slacks(Elimination* e) noexcept nogil:
     cdef int32_t* units = e.queue
     cdef Py_ssize_t n, column, row, unit_count = 0, rank = 0, columns = e.matrix.columns
     cdef int64_t total = 0
-    cdef double pivot
+    cdef Scalar pivot
     memset(own.column_step, UNPIVOTED, columns * sizeof(int32_t))
     for column in range(columns):
         n = lines[column].count
@@ -50,7 +50,7 @@ cdef void pivot_slacks(Elimination* e) noexcept nogil:
     for n in range(unit_count):
         column = units[n]
         row, pivot = area.index[lines[column].start], area.value[lines[column].start]
-        if own.row_step[row] < 0 and PIVOT_FLOOR < fabs(pivot) <= DBL_MAX:
+        if own.row_step[row] < 0 and PIVOT_FLOOR < abs1(pivot) <= DBL_MAX:
             own.row_order[rank], own.column_order[rank], own.pivot[rank] = <int32_t>row, <int32_t>column, pivot
             own.row_step[row] = own.column_step[column] = <int32_t>rank
             rank += 1
@@ -66,7 +66,7 @@ cdef int32_t count_columns(Elimination* e) noexcept nogil:
     The singletons are left in `queue`, and their number is returned.
     """
     cdef const int32_t* index = e.matrix.area.index
-    cdef const double* value = e.matrix.area.value
+    cdef const Scalar* value = e.matrix.area.value
     cdef const int32_t* row_step = e.row_step
     cdef int32_t* row_head = e.row_head
     cdef RowLink* links = e.links
@@ -84,7 +84,7 @@ cdef int32_t count_columns(Elimination* e) noexcept nogil:
             live = row_step[row] >> 31  # all ones if the row has no pivot, and otherwise zero
             toggle(&live_count, row & live, <int32_t>location & live, -live)
             links[location], row_head[row] = RowLink(column, row_head[row]), <int32_t>location
-            largest = max(largest, fabs(value[location]))
+            largest = max(largest, abs1(value[location]))
         e.column_counts[column], e.magnitude[column], e.queue[queued] = live_count, largest, column
         queued += live_count.count == 1
     return queued
@@ -105,7 +105,7 @@ cdef inline int32_t take_line(const int32_t* queue, bint newest_first, int32_t* 
 
 cdef void pivot_column_singletons(Elimination* e, int32_t queued) noexcept nogil:
     cdef Elimination own = e[0]
-    cdef const double* value = e.matrix.area.value
+    cdef const Scalar* value = e.matrix.area.value
     cdef bint newest_first = e.matrix.rows > CACHED_ROWS
     cdef int32_t first = 0, column, row, location
     cdef LineCount* live_count
@@ -113,7 +113,7 @@ cdef void pivot_column_singletons(Elimination* e, int32_t queued) noexcept nogil
         column = take_line(own.queue, newest_first, &first, &queued)
         live_count = &own.column_counts[column]
         row, location = live_count.line_xor, live_count.location_xor
-        if live_count.count != 1 or fabs(value[location]) <= negligible(&own, own.magnitude[column]):
+        if live_count.count != 1 or abs1(value[location]) <= negligible(&own, own.magnitude[column]):
             continue
         record_pivot(&own, row, column, value[location])
         location = own.row_head[row]
@@ -159,7 +159,7 @@ cdef void count_rows(Elimination* e) noexcept nogil:
             toggle(&live_counts[index[location]], column, <int32_t>location, 1)
 
 
-cdef bint acceptable_in_row(const Elimination* e, int32_t column, double pivot) noexcept nogil:
+cdef bint acceptable_in_row(const Elimination* e, int32_t column, Scalar pivot) noexcept nogil:
     """The threshold test for a row singleton, relaxed to the cube of the threshold.
 
     Such a pivot changes no other entry, so large multipliers cause no growth here. They matter only to updates.
@@ -167,12 +167,12 @@ cdef bint acceptable_in_row(const Elimination* e, int32_t column, double pivot) 
     cdef double threshold = e.pivot_options.threshold * e.pivot_options.threshold * e.pivot_options.threshold
     cdef Line line = e.matrix.area.lines[COLUMNS][column]
     cdef int32_t location, row
-    if fabs(pivot) <= negligible(e, e.magnitude[column]):
+    if abs1(pivot) <= negligible(e, e.magnitude[column]):
         return False
-    if fabs(pivot) < threshold * e.magnitude[column]:
+    if abs1(pivot) < threshold * e.magnitude[column]:
         for location in range(line.start, line.start + line.count):
             row = e.matrix.area.index[location]
-            if e.row_step[row] < 0 and fabs(pivot) < threshold * fabs(e.matrix.area.value[location]):
+            if e.row_step[row] < 0 and abs1(pivot) < threshold * abs1(e.matrix.area.value[location]):
                 return False
     return True
 
@@ -185,7 +185,7 @@ cdef void pivot_row_singletons(Elimination* e) noexcept nogil:
     cdef int32_t first = 0, queued = 0, row, column
     cdef Py_ssize_t n, location
     cdef Line line
-    cdef double pivot
+    cdef Scalar pivot
     for n in range(e.open_row_count):
         row = queue[queued] = e.open_rows[n]
         queued += live_counts[row].count == 1

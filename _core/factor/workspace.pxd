@@ -84,12 +84,12 @@ cdef struct Kernel:
     bint trusts_dense_rows  # under rook pivoting, the search skips the row test for dense rows
     int32_t* pivot_row  # the columns of the pivot's row
     int32_t* multiplier_rows
-    double* multipliers
-    double* dense  # by row: the multipliers during a step, and zero between uses
+    Scalar* multipliers
+    Scalar* dense  # by row: the multipliers during a step, and zero between uses
     char* storage
 
 cdef struct DenseBlock:
-    double* values  # column-major, with `rows` rows
+    Scalar* values  # column-major, with `rows` rows
     int32_t rows
     int32_t columns
     int32_t rank
@@ -106,7 +106,7 @@ cdef struct Elimination:
     int32_t singletons
     int32_t* row_order
     int32_t* column_order
-    double* pivot
+    Scalar* pivot
     int32_t* row_step
     int32_t* column_step
     double* magnitude  # by column, except for the slacks: of its largest input
@@ -138,7 +138,7 @@ cdef void elimination_visit(Elimination* elimination, BufferTraversal* traversal
 cdef void elimination_release(Elimination* elimination) noexcept nogil
 
 
-cdef inline void record_pivot(Elimination* elimination, int32_t row, int32_t column, double pivot) noexcept nogil:
+cdef inline void record_pivot(Elimination* elimination, int32_t row, int32_t column, Scalar pivot) noexcept nogil:
     cdef int32_t step = elimination.rank
     elimination.row_order[step], elimination.column_order[step], elimination.pivot[step] = row, column, pivot
     elimination.row_step[row] = elimination.column_step[column] = step

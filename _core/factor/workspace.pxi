@@ -25,7 +25,7 @@ cdef size_t lay_out(Elimination* e, char* base) noexcept nogil:
     cdef size_t rows = e.matrix.rows + 2, columns = e.matrix.columns + 2, steps = min(rows, columns)
     e.row_order = <int32_t*>bump_allocate(&parts, steps * sizeof(int32_t))
     e.column_order = <int32_t*>bump_allocate(&parts, steps * sizeof(int32_t))
-    e.pivot = <double*>bump_allocate(&parts, steps * sizeof(double))
+    e.pivot = <Scalar*>bump_allocate(&parts, steps * sizeof(Scalar))
     e.row_step = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     e.kernel_row = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
     e.row_counts = <LineCount*>bump_allocate(&parts, rows * sizeof(LineCount))
@@ -64,8 +64,8 @@ cdef size_t lay_out_kernel(Kernel* kernel, DenseBlock* dense_block, char* base) 
     kernel.seen = <int64_t*>bump_allocate(&parts, rows * sizeof(int64_t))
     kernel.pivot_row = <int32_t*>bump_allocate(&parts, columns * sizeof(int32_t))
     kernel.multiplier_rows = <int32_t*>bump_allocate(&parts, rows * sizeof(int32_t))
-    kernel.multipliers = <double*>bump_allocate(&parts, rows * sizeof(double))
-    kernel.dense = <double*>bump_allocate(&parts, rows * sizeof(double))
+    kernel.multipliers = <Scalar*>bump_allocate(&parts, rows * sizeof(Scalar))
+    kernel.dense = <Scalar*>bump_allocate(&parts, rows * sizeof(Scalar))
     # The dense block begins when the sparse steps are over, so it reuses their arrays.
     dense_block.row, dense_block.column = kernel.multiplier_rows, kernel.pivot_row
     dense_block.swaps = <int*>kernel.row_count

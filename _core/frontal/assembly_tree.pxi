@@ -144,7 +144,7 @@ cdef Status build_assembly_tree(StaticLU* lu, AssemblyTree* tree) noexcept nogil
     if (
         reserve(&tree.fronts, (lu.order + 1) * sizeof(Front))
         or reserve(&tree.entries, entries * sizeof(Coordinates))
-        or reserve(&lu.values, entries * sizeof(double))
+        or reserve(&lu.values, entries * sizeof(Scalar))
         or reserve(&nodes, lu.order * sizeof(MergedNode))
     ):
         return NO_MEMORY

@@ -11,7 +11,7 @@ cdef enum:
     MULTIPLICATIONS_PER_POLL = 2000000000
 
 cdef struct DenseFront:
-    double* values
+    Scalar* values
     int rows
     int columns
     int summed  # the first rows and columns, which are fully summed
@@ -26,24 +26,24 @@ cdef struct DenseFront:
     bint is_interrupted
 
 
-cdef inline double* front_column(const DenseFront* front, Py_ssize_t j) noexcept nogil:
+cdef inline Scalar* front_column(const DenseFront* front, Py_ssize_t j) noexcept nogil:
     return front.values + j * front.rows
 
 
-cdef inline double largest_magnitude(const double* x, Py_ssize_t count) noexcept nogil:
+cdef inline double largest_magnitude(const Scalar* x, Py_ssize_t count) noexcept nogil:
     cdef Pair low = pair_of(0, 0), high = low
     cdef Py_ssize_t k
     for k in range(count // 4):
-        low, high = pair_max(low, pair_abs(pair_load(x + 4 * k))), pair_max(high, pair_abs(pair_load(x + 4 * k + 2)))
+        low, high = pair_max(low, two_abs1(two_load(x + 4 * k))), pair_max(high, two_abs1(two_load(x + 4 * k + 2)))
     cdef double largest = max(pair_first(pair_max(low, high)), pair_second(pair_max(low, high)))
     for k in range(count - count % 4, count):
-        largest = max(largest, fabs(x[k]))
+        largest = max(largest, abs1(x[k]))
     return largest
 
 
 cdef void swap_columns(DenseFront* front, int j, int k) noexcept nogil:
-    cdef double* one = front_column(front, j)
-    cdef double* other = front_column(front, k)
+    cdef Scalar* one = front_column(front, j)
+    cdef Scalar* other = front_column(front, k)
     cdef Py_ssize_t i
     for i in range(front.rows if j != k else 0):
         one[i], other[i] = other[i], one[i]
@@ -51,7 +51,7 @@ cdef void swap_columns(DenseFront* front, int j, int k) noexcept nogil:
 
 
 cdef void swap_rows(DenseFront* front, int i, int k) noexcept nogil:
-    cdef double* column
+    cdef Scalar* column
     cdef Py_ssize_t j
     for j in range(front.columns if i != k else 0):
         column = front_column(front, j)
@@ -61,29 +61,29 @@ cdef void swap_rows(DenseFront* front, int i, int k) noexcept nogil:
 
 cdef inline bint find_pivot(DenseFront* front, int k) noexcept nogil:
     """Bring a pivot for column k onto the diagonal, if it has one."""
-    cdef const double* column = front_column(front, k)
+    cdef const Scalar* column = front_column(front, k)
     cdef double largest = largest_magnitude(column + k, front.rows - k)
     cdef double negligible = max(front.tolerance * front.magnitude[front.column[k]], SMALLEST_SAFE_PIVOT)
     cdef int i, best = k
-    if fabs(column[k]) >= front.preferred * largest and fabs(column[k]) > negligible:
+    if abs1(column[k]) >= front.preferred * largest and abs1(column[k]) > negligible:
         return True
     for i in range(k + 1, front.summed):
-        if fabs(column[i]) > fabs(column[best]):
+        if abs1(column[i]) > abs1(column[best]):
             best = i
-    if not (fabs(column[best]) >= front.least * largest and fabs(column[best]) > negligible):
+    if not (abs1(column[best]) >= front.least * largest and abs1(column[best]) > negligible):
         return False
     swap_rows(front, k, best)
     return True
 
 
 cdef extern from "simd/small_product.h" nogil:
-    void subtract_small_product(int rows, int columns, int inner, const double* a, double* b, Py_ssize_t lead) noexcept
+    void subtract_small_product(int rows, int columns, int inner, const Scalar* a, Scalar* b, Py_ssize_t lead) noexcept
 
 
 cdef int pivot_narrow_range(DenseFront* front, int first, int end) noexcept nogil:
     cdef int k = first, untried = end
-    cdef double* pivot
-    cdef double reciprocal
+    cdef Scalar* pivot
+    cdef Scalar reciprocal
     cdef Py_ssize_t i
     while k < untried:
         if not find_pivot(front, k):
@@ -93,7 +93,7 @@ cdef int pivot_narrow_range(DenseFront* front, int first, int end) noexcept nogi
         pivot = front_column(front, k) + k
         reciprocal = 1 / pivot[0]
         for i in range(1, front.rows - k):
-            pivot[i] *= reciprocal
+            pivot[i] = times(reciprocal, pivot[i])
         subtract_small_product(front.rows - k - 1, end - k - 1, 1, pivot + 1, pivot + front.rows, front.rows)
         k += 1
     return k
@@ -102,7 +102,7 @@ cdef int pivot_narrow_range(DenseFront* front, int first, int end) noexcept nogi
 cdef void solve_with_pivot_block(DenseFront* front, int first, int end, int first_column, int columns) noexcept nogil:
     """Turn rows `first` to `end` of those columns into rows of U. It is halved too, as BLAS is slow on triangles."""
     cdef int middle = first + (end - first + 7) // 8 * 4, j, k, i
-    cdef double* column
+    cdef Scalar* column
     if end - first > 4:
         solve_with_pivot_block(front, first, middle, first_column, columns)
         subtract_product(front, first, middle, end, first_column, columns)
@@ -112,7 +112,7 @@ cdef void solve_with_pivot_block(DenseFront* front, int first, int end, int firs
         for i in range(k + 1, end):
             column = front_column(front, first_column)
             for j in range(columns):
-                column[i] -= front_column(front, k)[i] * column[k]
+                column[i] = minus(column[i], times(front_column(front, k)[i], column[k]))
                 column += front.rows
 
 
@@ -121,13 +121,13 @@ cdef void subtract_product(
 ) noexcept nogil:
     """Update rows `end` to `end_row` of those columns by the pivots from `first` to `end`."""
     cdef int rows = end_row - end, inner = end - first, lead = front.rows
-    cdef double* lower = front_column(front, first) + end
-    cdef double* upper = front_column(front, first_column) + first
-    cdef double one = 1, minus_one = -1
+    cdef Scalar* lower = front_column(front, first) + end
+    cdef Scalar* upper = front_column(front, first_column) + first
+    cdef Scalar one = 1, minus_one = -1
     if inner < 4 or <int64_t>rows * columns * inner < SMALLEST_BLAS_PRODUCT:
         subtract_small_product(rows, columns, inner, lower, upper, lead)
     else:
-        dgemm("N", "N", &rows, &columns, &inner, &minus_one, lower, &lead, upper, &lead, &one, upper + inner, &lead)
+        gemm("N", "N", &rows, &columns, &inner, &minus_one, lower, &lead, upper, &lead, &one, upper + inner, &lead)
 
 
 cdef void apply_pivots(DenseFront* front, int first, int end, int first_column, int end_column) noexcept nogil:

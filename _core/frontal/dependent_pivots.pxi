@@ -11,9 +11,9 @@ cdef enum:
     RANDOM_NULL_VECTORS = 2  # combinations of all those of a root, if it has more than MOST_NULL_VECTORS
 
 cdef struct NullVectors:
-    double* right  # by step, one vector after the other
-    double* left
-    Pair* sums  # by front: an entry of S, and the sum of its terms' magnitudes
+    Scalar* right  # by step, one vector after the other
+    Scalar* left
+    SizedSum* sums  # by front: an entry of S, and the sum of its terms' magnitudes
     int32_t* root  # by position
     int32_t* step_of[2]  # rows and positions
     int count
@@ -26,7 +26,7 @@ cdef int32_t flag_small_last_pivots(const FrontalLU* factors, double ratio, char
     for step in range(s.order - 1, -1, -1):
         later = s.end[step] - step - 1
         flags[step] = (
-            fabs(factors.pivot[step]) <= ratio * factors.magnitude[step]
+            abs1(factors.pivot[step]) <= ratio * factors.magnitude[step]
             and s.lines[0][step].count == s.lines[1][step].count == later
             and (not later or flags[step + 1])
         )
@@ -34,7 +34,7 @@ cdef int32_t flag_small_last_pivots(const FrontalLU* factors, double ratio, char
     return most
 
 
-cdef void substitute_backward(const FrontalLU* factors, int triangle, const char* known, double* x) noexcept nogil:
+cdef void substitute_backward(const FrontalLU* factors, int triangle, const char* known, Scalar* x) noexcept nogil:
     """Solve in place with L^T or U. The components flagged in `known`, which may be NULL, stay as they are."""
     cdef Entries line
     cdef int32_t step
@@ -45,7 +45,7 @@ cdef void substitute_backward(const FrontalLU* factors, int triangle, const char
 
 
 cdef void solve_for_null_vector(
-    const FrontalLU* factors, const char* flags, int triangle, int number, bint is_random, double* x
+    const FrontalLU* factors, const char* flags, int triangle, int number, bint is_random, Scalar* x
 ) noexcept nogil:
     """Each root's flagged step of that number, from its end, gets a 1, unless all get random numbers."""
     cdef uint64_t state = 1 + 2 * number + triangle
@@ -58,30 +58,30 @@ cdef void solve_for_null_vector(
 
 
 cdef bint complement_entry_vanishes(
-    const StaticLU* lu, int32_t fronts, NullVectors* vectors, const double* y, const double* x, double level
+    const StaticLU* lu, int32_t fronts, NullVectors* vectors, const Scalar* y, const Scalar* x, double level
 ) noexcept nogil:
     cdef int32_t position, at, k
-    cdef double term
-    cdef Pair total
-    memset(vectors.sums, 0, fronts * sizeof(Pair))
+    cdef Scalar term
+    cdef SizedSum total
+    memset(vectors.sums, 0, fronts * sizeof(SizedSum))
     for position in range(lu.order):
-        total = pair_of(0, 0)
+        total = sized_of(0, 0)
         for at in range(lu.input.start[position], lu.input.start[position + 1]):
             term = y[vectors.step_of[0][lu.input.index[at]]] * lu.values[lu.destination[at]]
-            total = pair_add(total, pair_of(term, fabs(term)))
+            total = sized_add(total, sized_term(term))
         term, k = x[vectors.step_of[1][position]], vectors.root[position]
-        vectors.sums[k] = pair_add(vectors.sums[k], pair_multiply(total, pair_of(term, fabs(term))))
+        vectors.sums[k] = sized_add(vectors.sums[k], sized_multiply(total, sized_term(term)))
     for k in range(fronts):
-        if not fabs(pair_first(vectors.sums[k])) <= level * pair_second(vectors.sums[k]) < INFINITY:
+        if not abs1(sized_value(vectors.sums[k])) <= level * sized_size(vectors.sums[k]) < INFINITY:
             return False
     return True
 
 
 cdef size_t lay_out_null_vectors(NullVectors* vectors, size_t order, int32_t fronts, char* base) noexcept nogil:
     cdef BumpAllocator parts = BumpAllocator(base, 0)
-    vectors.right = <double*>bump_allocate(&parts, vectors.count * order * sizeof(double))
-    vectors.left = <double*>bump_allocate(&parts, vectors.count * order * sizeof(double))
-    vectors.sums = <Pair*>bump_allocate(&parts, fronts * sizeof(Pair))
+    vectors.right = <Scalar*>bump_allocate(&parts, vectors.count * order * sizeof(Scalar))
+    vectors.left = <Scalar*>bump_allocate(&parts, vectors.count * order * sizeof(Scalar))
+    vectors.sums = <SizedSum*>bump_allocate(&parts, fronts * sizeof(SizedSum))
     vectors.root = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
     vectors.step_of[0] = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
     vectors.step_of[1] = <int32_t*>bump_allocate(&parts, order * sizeof(int32_t))
@@ -128,7 +128,7 @@ cdef Status confirm_dependent_pivots(
     return SINGULAR if vanishes else OK
 
 
-cdef void solve_for_random_vector(const FrontalLU* factors, bint transposed, double* x) noexcept nogil:
+cdef void solve_for_random_vector(const FrontalLU* factors, bint transposed, Scalar* x) noexcept nogil:
     cdef uint64_t state = 1
     cdef Entries line
     cdef int32_t step
@@ -150,18 +150,18 @@ cdef Status find_most_dependent_position(
     one. `position` is left alone if the vectors overflow.
     """
     cdef size_t order = lu.order
-    cdef double* x = NULL
+    cdef Scalar* x = NULL
     cdef double size, largest = 0
     cdef int32_t step
-    if reserve(&x, 3 * order * sizeof(double)):
+    if reserve(&x, 3 * order * sizeof(Scalar)):
         return NO_MEMORY
-    cdef double* by_node = x + 2 * order
+    cdef Scalar* by_node = x + 2 * order
     solve_for_random_vector(factors, False, x)
     solve_for_random_vector(factors, True, x + order)
     for step in range(lu.order):
         by_node[lu.step_of_row[factors.row_of_step[step]]] = x[order + step]
     for step in range(lu.order):
-        size = fabs(x[step] * by_node[lu.step_of_position[factors.position_of_step[step]]]) * factors.magnitude[step]
+        size = abs1(x[step] * by_node[lu.step_of_position[factors.position_of_step[step]]]) * factors.magnitude[step]
         if largest < size < INFINITY:
             largest, position[0] = size, factors.position_of_step[step]
     release(&x)

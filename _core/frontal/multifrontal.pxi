@@ -30,8 +30,8 @@ cdef inline Contribution* block_at(const Assembly* a, int64_t offset) noexcept n
     return <Contribution*>(a.stack + offset)
 
 
-cdef inline double* values_of(Contribution* block) noexcept nogil:
-    return <double*>(block + 1)
+cdef inline Scalar* values_of(Contribution* block) noexcept nogil:
+    return <Scalar*>(block + 1)
 
 
 cdef inline int32_t* indices_of(Contribution* block, int side) noexcept nogil:
@@ -39,7 +39,8 @@ cdef inline int32_t* indices_of(Contribution* block, int side) noexcept nogil:
 
 
 cdef inline int64_t block_size(int64_t rows, int64_t columns) noexcept nogil:
-    return sizeof(Contribution) + (rows * columns + (rows + columns + 1) // 2) * sizeof(double)
+    cdef int64_t per_scalar = sizeof(Scalar) // sizeof(int32_t)
+    return sizeof(Contribution) + (rows * columns + (rows + columns + per_scalar - 1) // per_scalar) * sizeof(Scalar)
 
 
 cdef size_t lay_out_assembly(Assembly* a, int32_t order, int32_t fronts, char* base) noexcept nogil:
@@ -97,11 +98,11 @@ cdef inline void add_contribution(Assembly* a, Contribution* block) noexcept nog
     """Two columns share each pass over the local indices of the rows."""
     cdef const int32_t* rows = indices_of(block, 0)
     cdef const int32_t* columns = indices_of(block, 1)
-    cdef const double* source = values_of(block)
+    cdef const Scalar* source = values_of(block)
     cdef int32_t* targets = a.targets
     cdef Py_ssize_t i, j = 0, count = block.size[0]
-    cdef double* one
-    cdef double* two
+    cdef Scalar* one
+    cdef Scalar* two
     for i in range(count):
         targets[i] = a.local_index[0][rows[i]]
     while j + 2 <= block.size[1]:
@@ -119,7 +120,7 @@ cdef inline void add_contribution(Assembly* a, Contribution* block) noexcept nog
 
 cdef Status assemble_front(Assembly* a, const StaticLU* lu, const AssemblyTree* tree, int32_t number) noexcept nogil:
     list_rows_and_columns(a, tree, number)
-    cdef size_t size = <size_t>a.front.rows * a.front.columns * sizeof(double)
+    cdef size_t size = <size_t>a.front.rows * a.front.columns * sizeof(Scalar)
     cdef int64_t child = a.first_child[number]
     cdef Contribution* block
     cdef Coordinates entry
@@ -180,7 +181,7 @@ cdef Status push_contribution(Assembly* a, int pivots, int32_t parent) noexcept 
     cdef Contribution* block = block_at(a, a.stack_size)
     block.parent, block.delayed, block.size[0], block.size[1] = parent, front.summed - pivots, rows, columns
     for j in range(columns):
-        memcpy(values_of(block) + j * rows, front_column(front, pivots + j) + pivots, rows * sizeof(double))
+        memcpy(values_of(block) + j * rows, front_column(front, pivots + j) + pivots, rows * sizeof(Scalar))
     memcpy(indices_of(block, 0), front.row + pivots, rows * sizeof(int32_t))
     memcpy(indices_of(block, 1), front.column + pivots, columns * sizeof(int32_t))
     link_top_block(a, size)
@@ -190,12 +191,12 @@ cdef Status push_contribution(Assembly* a, int pivots, int32_t parent) noexcept 
 
 cdef void give_negligible_pivots(DenseFront* front, int pivots, FrontalLU* result) noexcept nogil:
     """Finish a root whose last columns have no pivot, so that the others can be tested."""
-    cdef double* column
+    cdef Scalar* column
     cdef int j
     for j in range(pivots, front.summed):
         column = front_column(front, j)
         result.has_zero_pivot |= largest_magnitude(column + pivots, front.rows - pivots) == 0
-        memset(column + pivots, 0, (front.rows - pivots) * sizeof(double))
+        memset(column + pivots, 0, (front.rows - pivots) * sizeof(Scalar))
         column[j] = min(DBL_EPSILON, front.tolerance) * DBL_EPSILON * front.magnitude[front.column[j]]
     result.unpivoted += front.summed - pivots
 
@@ -257,7 +258,7 @@ cdef bint has_finite_pivots(const FrontalLU* result) noexcept nogil:
     cdef double check = 0
     cdef int32_t step
     for step in range(result.supernodes.order):
-        check += 0 * result.pivot[step]
+        check += 0 * abs1(result.pivot[step])
     return check == 0
 
 

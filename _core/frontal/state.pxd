@@ -51,7 +51,7 @@ cdef struct FrontalLU:
     int32_t* row_of_step
     int32_t* position_of_step
     int32_t* identity  # 0, 1, 2, ..., for the view
-    double* pivot
+    Scalar* pivot
     double* magnitude
     int32_t unpivoted  # steps of the roots that had no pivot above the tolerance, and were given a negligible one
     bint has_zero_pivot

@@ -28,11 +28,11 @@ cdef Status begin_frontal_lu(FrontalLU* result, int32_t order, int64_t entries) 
         reserve(&s.lines[0], order * sizeof(SharedLine))
         or reserve(&s.lines[1], order * sizeof(SharedLine))
         or reserve(&s.end, order * sizeof(int32_t))
-        or reserve_dense(&s.value, entries * sizeof(double), False)
+        or reserve_dense(&s.value, entries * sizeof(Scalar), False)
         or reserve(&result.row_of_step, order * sizeof(int32_t))
         or reserve(&result.position_of_step, order * sizeof(int32_t))
         or reserve(&result.identity, order * sizeof(int32_t))
-        or reserve(&result.pivot, order * sizeof(double))
+        or reserve(&result.pivot, order * sizeof(Scalar))
         or reserve(&result.magnitude, order * sizeof(double))
     )
 
@@ -47,9 +47,9 @@ cdef inline void place_lines(Supernodes* s, int triangle, int pivots, const int3
     s.index_size += count - 1
 
 
-cdef inline int64_t copy_lower(const DenseFront* front, int pivots, double* target) noexcept nogil:
+cdef inline int64_t copy_lower(const DenseFront* front, int pivots, Scalar* target) noexcept nogil:
     """Return the number of nonzeros."""
-    cdef const double* column
+    cdef const Scalar* column
     cdef Py_ssize_t k, i, count
     cdef int64_t nonzeros = 0
     for k in range(pivots):
@@ -62,10 +62,10 @@ cdef inline int64_t copy_lower(const DenseFront* front, int pivots, double* targ
 
 
 cdef inline void copy_upper_rows(
-    const DenseFront* front, const SharedLine* lines, double* value, Py_ssize_t first, const Py_ssize_t count
+    const DenseFront* front, const SharedLine* lines, Scalar* value, Py_ssize_t first, const Py_ssize_t count
 ) noexcept nogil:
-    cdef double* targets[TRANSPOSED_ROWS]
-    cdef const double* column
+    cdef Scalar* targets[TRANSPOSED_ROWS]
+    cdef const Scalar* column
     cdef Py_ssize_t k, j
     for k in range(count):
         targets[k] = value + lines[first + k].value + (count - 1 - k)
@@ -77,7 +77,7 @@ cdef inline void copy_upper_rows(
             targets[k][j] = column[k]
 
 
-cdef inline void copy_upper(const DenseFront* front, int pivots, const SharedLine* lines, double* value) noexcept nogil:
+cdef inline void copy_upper(const DenseFront* front, int pivots, const SharedLine* lines, Scalar* value) noexcept nogil:
     cdef Py_ssize_t first = 0
     while first + TRANSPOSED_ROWS <= pivots:
         copy_upper_rows(front, lines, value, first, TRANSPOSED_ROWS)
@@ -116,7 +116,7 @@ cdef inline void copy_front(StaticLU* lu, const DenseFront* front, int pivots, F
         step = s.order + k
         result.row_of_step[step], result.position_of_step[step] = front.row[k], front.column[k]
         result.pivot[step], result.magnitude[step] = front_column(front, k)[k], lu.magnitude[front.column[k]]
-        s.end[step], lu.growth = s.order + pivots, max(lu.growth, fabs(result.pivot[step]) * lu.weight[front.column[k]])
+        s.end[step], lu.growth = s.order + pivots, max(lu.growth, abs1(result.pivot[step]) * lu.weight[front.column[k]])
     s.order += pivots
 
 
@@ -142,7 +142,7 @@ cdef Status store_front(StaticLU* lu, const DenseFront* front, int pivots, Front
         return TOO_LARGE
     if reserve_ahead(&s.index, (s.index_size + lines) * sizeof(int32_t)):
         return NO_MEMORY
-    if reserve_dense(&s.value, (s.value_size + pivots * (lines - pivots - 1)) * sizeof(double), True):
+    if reserve_dense(&s.value, (s.value_size + pivots * (lines - pivots - 1)) * sizeof(Scalar), True):
         return NO_MEMORY
     if has_avx2():
         copy_front_avx2(lu, front, pivots, result)

@@ -51,12 +51,12 @@ cdef void keep_failure(const Engine* engine, Status status, const Request* reque
 
 cdef Status perform_with_lines(
     Engine* engine, Request* request, SharedVector* vector, SharedVector* second, const GivenLine* column,
-    const GivenLine* row, double corner,
+    const GivenLine* row, const double* corner,
 ) noexcept nogil:
     cdef int32_t order = order_of(engine)
     cdef LineCopy copies[2]
-    begin_line(&copies[0])
-    begin_line(&copies[1])
+    begin_line(&copies[0], engine.calls.parts)
+    begin_line(&copies[1], engine.calls.parts)
     cdef Status status = copy_line(column, order, &copies[0]) if column else OK
     status = status or (copy_line(row, order, &copies[1]) if row else OK)
     if not status:
@@ -70,7 +70,10 @@ cdef Status perform_with_lines(
 
 
 cdef Status solve_given(Engine* engine, Request* request, const GivenLine* b, const GivenLine* x) noexcept nogil:
-    """Both arrays are contiguous. `position` is the number of refinements, and `column` the length of one vector."""
+    """Both arrays are contiguous, of the engine's type.
+
+    `position` is the number of refinements, and `column` the length of one vector.
+    """
     request.b, request.x, request.size = <double*>b.values.data, <double*>x.values.data, request.column
     request.refine = <int>max(min(request.position, <Py_ssize_t>MAX_ENTRIES), -<Py_ssize_t>MAX_ENTRIES)
     request.count = b.values.count // request.size if request.size else 0
@@ -88,13 +91,14 @@ cdef Status write_basis(const Engine* engine, Strided basis) noexcept nogil:
 
 cdef Py_ssize_t call_engine(
     SharedEngine* shared, Py_ssize_t kind, Py_ssize_t variant, Py_ssize_t i, Py_ssize_t j, SharedVector* vector,
-    SharedVector* second, const GivenLine* column, const GivenLine* row, double corner,
+    SharedVector* second, const GivenLine* column, const GivenLine* row, double corner_real, double corner_imag,
 ) noexcept nogil:
     """`variant` is the kind of a modification, whether a solve is transposed, or the statistic to return."""
     cdef Engine* engine = shared.engine
     cdef Request request
     cdef Status status
     cdef double result = 0
+    cdef double[COMPLEX] corner = [corner_real, corner_imag]
     # A thread that holds the lock goes first, or a tight compiled loop could keep it waiting for ever.
     cdef bint needs_lock = peek(&shared.owner) or not try_claim(&shared.claimed)
     if needs_lock and not wait_for_engine(shared):
@@ -135,15 +139,17 @@ cdef Py_ssize_t call_vector(
 ) noexcept nogil:
     cdef Status status = <Status>SPIKELU_IN_USE
     cdef LineCopy copy
+    cdef const Calls* calls
     if try_claim(&shared.claimed):
+        calls = calls_of(shared.vector)
         if kind == SET_VECTOR:
-            begin_line(&copy)
-            status = copy_line(line, shared.vector.size, &copy) or vector_set(shared.vector, copy.entries)
+            begin_line(&copy, shared.vector.parts)
+            status = copy_line(line, shared.vector.size, &copy) or calls.vector_set(shared.vector, copy.entries)
             end_line(&copy)
         elif kind == RESIZE_VECTOR:
             status = resize_claimed(shared, size)
         else:
-            vector_clear(shared.vector)
+            calls.vector_clear(shared.vector)
             status = OK
         end_claim(&shared.claimed)
     if status:

@@ -14,49 +14,67 @@ cdef extern from "Python.h":
     Py_ssize_t clipped_index "PyNumber_AsSsize_t"(value, PyObject* overflow) except? -1
 
 
-cdef Entries borrow_entries(indices, values) except *:
-    cdef const int32_t[::1] index = indices
-    cdef const double[::1] value = values
-    if index.shape[0] != value.shape[0] or index.shape[0] > MAX_ENTRIES:
-        raise ValueError(f"{index.shape[0]} indices do not go with {value.shape[0]} values")
-    if not index.shape[0]:
-        return entries_of(NULL, NULL, 0)
-    return entries_of(&index[0], &value[0], <int32_t>index.shape[0])
+cdef type NDARRAY = np.ndarray
+cdef object INT32 = np.dtype(np.int32), INTP = np.dtype(np.intp), BOOL = np.dtype(bool)
+
+# A contiguous array of any number of dimensions.
+cdef struct Contiguous:
+    void* data
+    Py_ssize_t count
 
 
-cdef Compressed borrow_matrix(matrix) except *:
+cdef Contiguous borrow_array(array, dtype, bint is_written=False) except *:
+    cdef Py_buffer view
+    if not (isinstance(array, NDARRAY) and array.dtype == dtype):
+        raise TypeError(f"an array of {dtype} is needed here")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | (PyBUF_WRITABLE if is_written else 0))
+    cdef Contiguous result = Contiguous(view.buf, view.len // view.itemsize)
+    PyBuffer_Release(&view)
+    return result
+
+
+cdef void* borrow_new(array) except? NULL:
+    """The memory of an array that has just been made, for writing."""
+    return borrow_array(array, array.dtype, True).data
+
+
+cdef Entries borrow_entries(indices, values, int parts) except *:
+    cdef Contiguous index = borrow_array(indices, INT32), value = borrow_array(values, DTYPES[parts])
+    if index.count != value.count or index.count > MAX_ENTRIES:
+        raise ValueError(f"{index.count} indices do not go with {value.count} values")
+    return entries_of(<int32_t*>index.data, <double*>value.data, <int32_t>index.count)
+
+
+cdef Compressed borrow_matrix(matrix, int parts) except *:
     """`matrix` is (rows, columns, indptr, indices, data)."""
     rows, columns, starts, indices, values = matrix
-    cdef const int32_t[::1] start = starts
-    cdef Entries entries = borrow_entries(indices, values)
-    if columns < 0 or start.shape[0] != columns + 1 or start[start.shape[0] - 1] != entries.count:
+    cdef Contiguous start = borrow_array(starts, INT32)
+    cdef Entries entries = borrow_entries(indices, values, parts)
+    if columns < 0 or start.count != columns + 1 or (<int32_t*>start.data)[start.count - 1] != entries.count:
         raise ValueError("indptr does not match the shape and the number of entries")
-    return Compressed(rows, columns, &start[0], entries.index, entries.value)
+    return Compressed(rows, columns, <int32_t*>start.data, entries.index, entries.value)
+
+
+cdef int parts_of_matrix(matrix) except -1:
+    return parts_in(matrix[4].dtype)
 
 
 cdef object copy_out(const void* source, Py_ssize_t count, dtype):
     array = np.empty(count, dtype)
-    cdef unsigned char[::1] raw = array.view(np.uint8)
     if count:
-        memcpy(&raw[0], source, raw.shape[0])
+        memcpy(borrow_new(array), source, array.nbytes)
     return array
 
 
-cdef tuple export_matrix(const Matrix* matrix, int file=COLUMNS):
+cdef tuple export_matrix(const Calls* calls, const Matrix* matrix, int file=COLUMNS):
     """The inverse of `borrow_matrix`, for a plain matrix or its ROUNDOFF file."""
-    starts = np.zeros(matrix.columns + 1, np.int32)
-    cdef int32_t[::1] start = starts
-    cdef Entries column
-    cdef int32_t j, k
+    starts = np.zeros(matrix.columns + 1, INT32)
+    cdef int32_t* start = <int32_t*>borrow_new(starts)
+    cdef int32_t j
     for j in range(matrix.columns):
         start[j + 1] = start[j] + (matrix.area.lines[file][j].count if j < matrix.area.sizes[file] else 0)
-    indices, values = np.empty(start[matrix.columns], np.int32), np.empty(start[matrix.columns])
-    cdef int32_t[::1] index = indices
-    cdef double[::1] value = values
-    for j in range(matrix.area.sizes[file]):
-        column = area_entries(&matrix.area, file, j)
-        for k in range(column.count):
-            index[start[j] + k], value[start[j] + k] = column.index[k], column.value[k]
+    indices, values = np.empty(start[matrix.columns], INT32), np.empty(start[matrix.columns], DTYPES[calls.parts])
+    calls.copy_file(matrix, file, <int32_t*>borrow_new(indices), <double*>borrow_new(values))
     return matrix.rows, matrix.columns, starts, indices, values
 
 

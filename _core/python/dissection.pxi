@@ -14,9 +14,8 @@ cdef Status copy_permutation(source, int32_t count, int32_t* target) except *:
     array = np.array(source, np.int32)
     if array.shape != (count,) or (np.sort(array) != np.arange(count)).any():
         return BAD_ARGUMENT
-    cdef const int32_t[::1] numbers = array
     if count:
-        memcpy(target, &numbers[0], count * sizeof(int32_t))
+        memcpy(target, borrow_new(array), count * sizeof(int32_t))
     return OK
 
 

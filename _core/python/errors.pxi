@@ -1,4 +1,4 @@
-# The exceptions that the statuses of storage/typedefs.pxd turn into, and the check for Ctrl-C during long calls.
+# The exceptions that the statuses of common/typedefs.pxd turn into, and the check for Ctrl-C during long calls.
 
 
 class SingularMatrixError(np.linalg.LinAlgError):
@@ -60,6 +60,8 @@ cdef int raise_status(Status status, str subject) except -1:
         raise MemoryError(f"{subject} needs more than {MAX_ORDER} rows or {MAX_ENTRIES} entries: indices are 32-bit")
     if status == BAD_INDEX:
         raise IndexError(f"{subject} has an index out of range")
+    if status == WRONG_DTYPE:
+        raise TypeError(f"{subject} is complex, but goes into an object that is real; make that with dtype=complex")
     if status == NOT_FINITE:
         raise ValueError(f"{subject} contains NaN or infinity")
     if status == BAD_SIZE:

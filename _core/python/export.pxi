@@ -17,7 +17,7 @@ cdef dict report_stats(Engine* engine):
         "refinements": engine.counters.refinements,
         "entries_touched": engine.solver.touched,
         "factorization_work": engine.counters.factorization_work,
-        "fill": max(engine_entries(engine), 1) / <double>max(engine.counters.input_entries, 1),
+        "fill": max(engine.calls.entries(engine), 1) / <double>max(engine.counters.input_entries, 1),
         "pivot_growth": engine.counters.growth,
         "largest_multiplier": engine.update_state.largest_multiplier,
         "pivoting": ("partial", "rook", "complete")[<int>engine.counters.pivoting],
@@ -29,7 +29,7 @@ cdef dict report_stats(Engine* engine):
         "dense_tail": engine.factors.order - engine.factors.dense_start,
         "blocks": engine.blocks.order.blocks if engine.options.block_triangular else 1,
         "scaled": engine.factors.scaled,
-        "memory": engine_memory(engine),
+        "memory": engine.calls.memory(engine),
     }
 
 
@@ -42,8 +42,8 @@ cdef int restore_counters(Engine* engine, dict counters) except -1:
 
 
 cdef object report_basis(const Engine* engine):
-    basis = np.empty(order_of(engine), np.intp)
-    cdef Py_ssize_t[::1] columns = basis
+    basis = np.empty(order_of(engine), INTP)
+    cdef Py_ssize_t* columns = <Py_ssize_t*>borrow_new(basis)
     cdef int32_t position
     for position in range(order_of(engine)):
         columns[position] = basis_column(engine, position)
@@ -61,20 +61,21 @@ cdef list report_repairs(const Engine* engine):
     return [(engine.repairs[k].position, engine.repairs[k].row) for k in range(engine.repair_count)]
 
 
-cdef tuple export_with_roundoff(const Matrix* plain):
-    return export_matrix(plain), export_matrix(plain, ROUNDOFF) if has_roundoff(plain) else None, plain.cancellation
+cdef tuple export_with_roundoff(const Calls* calls, const Matrix* plain):
+    roundoff = export_matrix(calls, plain, ROUNDOFF) if has_roundoff(plain) else None
+    return export_matrix(calls, plain), roundoff, plain.cancellation
 
 
 cdef tuple report_matrix(const Engine* engine):
     """Return B, its ROUNDOFF file or None, and its `cancellation`. Stored terms are summed in a copy."""
     cdef Matrix plain
     if is_plain(&engine.matrix):
-        return export_with_roundoff(&engine.matrix)
-    cdef Status status = matrix_sum_terms(&engine.matrix, &plain, poll_signals)
+        return export_with_roundoff(engine.calls, &engine.matrix)
+    cdef Status status = engine.calls.matrix_sum_terms(&engine.matrix, &plain, poll_signals)
     try:
         if status:
             raise_status(status, "the matrix")
-        return export_with_roundoff(&plain)
+        return export_with_roundoff(engine.calls, &plain)
     finally:
         matrix_release(&plain)
 
@@ -99,23 +100,13 @@ cdef dict report_tally(const Engine* engine):
     return {"work": tally.work, "counts": tally.counts, "weights": weights}
 
 
-cdef tuple export_triangle(const Factors* factors, int file):
+cdef tuple export_triangle(const Engine* engine, int file):
     """Return L_COLUMNS or U_ROWS as (values, (rows, columns)), numbered in the pivot order."""
-    cdef int64_t count = factors.base_entries[triangle_of(file)], at = 0
-    others, steps, values = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-    cdef int32_t[::1] other = others, own = steps
-    cdef double[::1] value = values
-    cdef int32_t step, k
-    cdef Entries line
-    for step in range(factors.order):
-        if factors.supernodes.order:
-            line = supernode_line(&factors.supernodes, triangle_of(file), step)
-        else:
-            line = area_entries(&factors.area, file, step)
-        for k in range(line.count):
-            if line.value[k] != 0:
-                other[at], own[at], value[at] = line.index[k], step, line.value[k]
-                at += 1
+    cdef int64_t count = engine.factors.base_entries[triangle_of(file)]
+    others, steps, values = np.empty(count, INT32), np.empty(count, INT32), np.empty(count, DTYPES[engine.calls.parts])
+    cdef int64_t at = engine.calls.copy_triangle(
+        &engine.factors, file, <int32_t*>borrow_new(others), <int32_t*>borrow_new(steps), <double*>borrow_new(values)
+    )
     return values[:at], (others[:at], steps[:at]) if file == L_COLUMNS else (steps[:at], others[:at])
 
 
@@ -125,12 +116,12 @@ cdef dict report_factors(const Engine* engine):
     cdef Py_ssize_t order = factors.order, dense_order = order - factors.dense_start
     if engine.updates or engine.options.block_triangular:
         return None
-    dense_block = copy_out(factors.dense_block, dense_order * dense_order, np.float64)
+    dense_block = copy_out(factors.dense_block, dense_order * dense_order, DTYPES[engine.calls.parts])
     return {
-        "lower": export_triangle(factors, L_COLUMNS),
-        "upper": export_triangle(factors, U_ROWS),
+        "lower": export_triangle(engine, L_COLUMNS),
+        "upper": export_triangle(engine, U_ROWS),
         "tail": dense_block.reshape(dense_order, dense_order).T,
-        "pivots": 1 / copy_out(factors.reciprocal, order, np.float64),
+        "pivots": 1 / copy_out(factors.reciprocal, order, DTYPES[engine.calls.parts]),
         "rows": copy_out(factors.row_of_step, order, np.int32),
         "columns": copy_out(factors.position_of_step, order, np.int32),
         "row_scale": copy_out(factors.row_scale, order, np.float64) if factors.scaled else np.ones(order),
@@ -141,11 +132,11 @@ cdef dict report_factors(const Engine* engine):
 cdef object read_part(Engine* engine, str name):
     cdef const char* fault
     if name == "nnz":
-        return engine_entries(engine)
+        return engine.calls.entries(engine)
     if name == "updates":
         return engine.updates
     if name == "should_refactorize":
-        return advised_cause(engine) != CAUSES
+        return engine.calls.advised_cause(engine) != CAUSES
     if name == "options":
         return engine.options
     if name == "given_order":
@@ -161,7 +152,7 @@ cdef object read_part(Engine* engine, str name):
     if name == "matrix_with_roundoff":
         return report_matrix(engine)
     if name == "pool":  # This is A, under the key that pickles store it by.
-        return export_matrix(&engine.constraints) if engine.has_constraints else None
+        return export_matrix(engine.calls, &engine.constraints) if engine.has_constraints else None
     if name == "constraint_width":
         return engine.constraints.columns if engine.has_constraints else None
     if name == "factors":
@@ -173,6 +164,6 @@ cdef object read_part(Engine* engine, str name):
     if name == "area_events":
         return engine.factors.area.moves, engine.factors.area.compactions, engine.factors.area.growths
     if name == "broken_invariant":
-        fault = broken_invariant(engine)
+        fault = engine.calls.broken_invariant(engine)
         return fault.decode() if fault else None
     raise KeyError(name)

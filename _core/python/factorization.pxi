@@ -3,83 +3,11 @@
 # The calls of a simplex pivot are public methods here, so that Python reaches them with no frame in between. The
 # private methods serve src/spikelu/_factorization.py, which has converted their matrices and right-hand sides.
 
-cdef int32_t NO_COLUMNS[1]  # An empty basis needs an address, because NULL means that there is no basis.
-
-
-cdef const int32_t* borrow_basis(const int32_t[::1] basis, Py_ssize_t order) except NULL:
-    if basis.shape[0] != order:
-        raise ValueError(f"basis must list {order} columns, one for each row, but lists {basis.shape[0]}")
-    return &basis[0] if order else &NO_COLUMNS[0]
-
-
-cdef int take_given_order(Engine* engine, given_order, int32_t order) except -1:
-    if reserve(&engine.given_order, order * sizeof(int32_t)):
-        raise_status(NO_MEMORY, "ordering")
-    if given_order is None or copy_permutation(given_order, order, engine.given_order):
-        raise ValueError(f"ordering must list each of the {order} columns once")
-    engine.given_count = order
-    return 0
-
-
-cdef Engine* loaded_engine(Options options, matrix, basis, given_order, bint zero_tolerance, bint tight) except NULL:
-    cdef Compressed source = borrow_matrix(matrix)
-    cdef const int32_t* columns = NULL
-    if basis is not None:
-        columns = borrow_basis(basis, source.rows)
-    cdef Engine* engine = NULL
-    cdef Status status = engine_new(options, &engine)
-    try:
-        if not status and options.ordering == GIVEN_ORDER:
-            take_given_order(engine, given_order, source.rows)
-    except BaseException:
-        engine_free(engine)
-        raise
-    if not status:
-        engine.poll, engine.dissect, engine.matrix.area.tight = poll_signals, dissect, tight
-        engine.options.tolerance = 0 if zero_tolerance else options.tolerance
-        with nogil:
-            status = engine_load(engine, source, columns)
-        engine.poll, engine.options.tolerance = NULL, options.tolerance
-    if not status:
-        return engine
-    try:
-        if status == SINGULAR:
-            subject = "the matrix" if basis is None else "the basis"
-            raise singular_error(&engine.deficiency, f"{subject} is singular: its rank is {{rank}}, of {source.rows}")
-        raise_status(status, "the matrix" if basis is None else "the matrix or its basis")
-    finally:
-        engine_free(engine)
-
-
-cdef int restore_saved_state(Engine* engine, dict saved) except -1:
-    cdef Compressed constraints
-    cdef int32_t k
-    cdef list repairs = saved["repairs"]
-    if saved["pool"] is not None:
-        constraints = borrow_matrix(saved["pool"])
-    cdef const int32_t* basis = borrow_basis(saved["basis"], engine.matrix.rows)
-    cdef Status status = (
-        engine_restore_basis(engine, NULL if saved["pool"] is None else &constraints, basis)
-        or reserve(&engine.repairs, len(repairs) * sizeof(Repair))
-    )
-    if status:
-        raise_status(status, "the stored basis")
-    for k in range(len(repairs)):
-        engine.repairs[k].position, engine.repairs[k].row = repairs[k]
-    engine.repair_count, engine.options.repair = <int32_t>len(repairs), saved["repair"]
-    if saved["roundoff"] is not None:
-        status = matrix_restore_roundoff(&engine.matrix, borrow_matrix(saved["roundoff"]), saved["cancellation"])
-        if status:
-            raise_status(status, "the stored roundoff")
-    restore_counters(engine, saved["counters"])
-    return 0
-
-
 cdef int run_with_column(
     SharedEngine* shared, Request* request, column, SharedVector* vector, SharedVector* second
 ) except -1:
     cdef LineCopy copy
-    begin_line(&copy)
+    begin_line(&copy, engine_parts(shared))
     try:
         read_line(column, current_order(shared), "column", &copy)
         request.entries = copy.entries
@@ -89,15 +17,15 @@ cdef int run_with_column(
 
 
 cdef int run_modification(
-    SharedEngine* shared, ModificationKind kind, Py_ssize_t i, Py_ssize_t j, column, row, double corner
+    SharedEngine* shared, ModificationKind kind, Py_ssize_t i, Py_ssize_t j, column, row, const double* corner
 ) except -1:
     """The arguments that this kind of modification does not have are ignored."""
     cdef int32_t order = current_order(shared)
     cdef Request request
     cdef LineCopy copies[2]
     request.kind, request.change.kind, request.position, request.column = MODIFY, kind, i, j
-    begin_line(&copies[0])
-    begin_line(&copies[1])
+    begin_line(&copies[0], engine_parts(shared))
+    begin_line(&copies[1], engine_parts(shared))
     try:
         if kind == APPEND or kind == RANK_ONE:
             read_line(column, order, "u" if kind == RANK_ONE else "column", &copies[0])
@@ -119,7 +47,7 @@ cdef class Core:
             raise MemoryError("not enough memory for a lock")
 
     def __dealloc__(self):
-        engine_free(self.shared.engine)
+        free_engine(self.shared.engine)
         if self.shared.lock:
             PyThread_free_lock(self.shared.lock)
 
@@ -134,6 +62,17 @@ cdef class Core:
         """
         order = current_order(&self.shared)
         return order, order
+
+    @property
+    def dtype(self):
+        """The type of B and of its factors: float64 or complex128.
+
+        Examples
+        --------
+        >>> spikelu.factorize([[2j]]).dtype
+        dtype('complex128')
+        """
+        return DTYPES[engine_parts(&self.shared)]
 
     def ftran(self, SparseVector vector not None):
         """ftran($self, vector)\n--
@@ -346,16 +285,19 @@ cdef class Core:
             run_with_column(&self.shared, &request, column, NULL, NULL)
 
     def _replace_row(self, i, row):
-        run_modification(&self.shared, REPLACE_ROW, as_index(i, "i"), 0, None, row, 0)
+        run_modification(&self.shared, REPLACE_ROW, as_index(i, "i"), 0, None, row, NULL)
 
-    def _append(self, column, row, double corner):
-        run_modification(&self.shared, APPEND, 0, 0, column, row, corner)
+    def _append(self, column, row, corner):
+        cdef double[COMPLEX] parts = [corner.real, corner.imag]
+        if isinstance(corner, complex) and engine_parts(&self.shared) == REAL:
+            raise_status(WRONG_DTYPE, "corner")
+        run_modification(&self.shared, APPEND, 0, 0, column, row, parts)
 
     def _delete(self, i, j):
-        run_modification(&self.shared, DELETE, as_index(i, "i"), as_index(j, "j"), None, None, 0)
+        run_modification(&self.shared, DELETE, as_index(i, "i"), as_index(j, "j"), None, None, NULL)
 
     def _rank_one_update(self, u, v):
-        run_modification(&self.shared, RANK_ONE, 0, 0, u, v, 0)
+        run_modification(&self.shared, RANK_ONE, 0, 0, u, v, NULL)
 
     def _reference(self):
         check_loaded(&self.shared)
@@ -371,14 +313,14 @@ cdef class Core:
                 raise ValueError("this Factorization already holds a matrix")
             self.shared.engine, engine = engine, NULL
         finally:
-            engine_free(engine)
+            free_engine(engine)
 
     def _copy_into(self, Core duplicate not None):
         cdef Request request
         request.kind = COPY
         run(&self.shared, &request)
         if duplicate.shared.engine:
-            engine_free(request.duplicate)
+            free_engine(request.duplicate)
             raise ValueError("this Factorization already holds a matrix")
         duplicate.shared.engine = request.duplicate
         duplicate.shared.engine.poll = NULL
@@ -387,33 +329,37 @@ cdef class Core:
         cdef Request request
         request.kind = REFACTORIZE
         if matrix is not None:
-            request.kind, request.matrix = REPLACE_MATRIX, borrow_matrix(matrix)
+            request.kind, request.matrix = REPLACE_MATRIX, borrow_matrix(matrix, engine_parts(&self.shared))
         run(&self.shared, &request)
 
-    def _replace_values(self, const int32_t[::1] start, const int32_t[::1] index, const double[::1] value):
+    def _replace_values(self, starts, indices, values):
         """Refactorize from a square CSC matrix's own arrays, if it has the analysed pattern. Return whether it has."""
+        cdef Contiguous start = borrow_array(starts, INT32), index = borrow_array(indices, INT32)
+        cdef Contiguous value = borrow_array(values, DTYPES[engine_parts(&self.shared)])
+        cdef int32_t order = <int32_t>min(start.count - 1, <Py_ssize_t>MAX_ORDER)
         cdef Request request
-        cdef int32_t order = <int32_t>min(start.shape[0] - 1, <Py_ssize_t>MAX_ORDER)
-        if order < 1 or not 0 < index.shape[0] == value.shape[0]:
+        if order < 1 or not 0 < index.count == value.count:
             return False
-        request.kind, request.size = REPLACE_VALUES, index.shape[0]
-        request.matrix = Compressed(order, order, &start[0], &index[0], &value[0])
+        request.kind, request.size = REPLACE_VALUES, index.count
+        request.matrix = Compressed(order, order, <int32_t*>start.data, <int32_t*>index.data, <double*>value.data)
         run(&self.shared, &request)
         return not request.declined
 
-    def _solve_rank_one(self, const double[::1] b, left, right):
+    def _solve_rank_one(self, b, left, right):
         """Return the solutions as rows, and their flags."""
+        cdef int parts = engine_parts(&self.shared)
+        cdef Contiguous given = borrow_array(b, DTYPES[parts])
         cdef Request request
-        request.kind, request.matrix, request.second_matrix = SOLVE_RANK_ONE, borrow_matrix(left), borrow_matrix(right)
-        solutions, singular = np.empty((request.matrix.columns, b.shape[0])), np.zeros(request.matrix.columns, np.int8)
-        cdef double[:, ::1] x = solutions
-        cdef signed char[::1] flags = singular
-        if b.shape[0] != request.matrix.rows:
+        request.kind, request.b = SOLVE_RANK_ONE, <double*>given.data
+        request.matrix, request.second_matrix = borrow_matrix(left, parts), borrow_matrix(right, parts)
+        solutions = np.empty((request.matrix.columns, given.count), DTYPES[parts])
+        singular = np.zeros(request.matrix.columns, BOOL)
+        if given.count != request.matrix.rows:
             raise_status(BAD_SIZE, "b")
         if solutions.size:
-            request.b, request.x, request.flags = &b[0], &x[0, 0], <char*>&flags[0]
+            request.x, request.flags = <double*>borrow_new(solutions), <char*>borrow_new(singular)
             run(&self.shared, &request)
-        return solutions, singular.view(bool)
+        return solutions, singular
 
     def _set_basis(self, basis):
         cdef Request request
@@ -421,27 +367,29 @@ cdef class Core:
         request.basis = borrow_basis(basis, request.size)
         run(&self.shared, &request)
 
-    def _solve(self, const double[:, ::1] b, double[:, ::1] x, bint transposed, int refine):
-        """Each row of `b` is a right-hand side."""
+    def _solve(self, b, bint transposed, int refine):
+        """`b` is a right-hand side, or each of its rows is one. Return the solutions in the same form."""
+        dtype, shape = DTYPES[engine_parts(&self.shared)], b.shape
+        cdef Contiguous given = borrow_array(b, dtype)
         cdef Request request
-        if b.shape[0] != x.shape[0] or b.shape[1] != x.shape[1]:
-            raise_status(BAD_SIZE, "the right-hand side")
-        request.kind, request.count, request.size = SOLVE, b.shape[0], b.shape[1]
-        if request.count and request.size:
-            request.b, request.x, request.transposed, request.refine = &b[0, 0], &x[0, 0], transposed, refine
+        x = np.empty(shape, dtype)
+        if given.count:
+            request.kind, request.b, request.x = SOLVE, <double*>given.data, <double*>borrow_new(x)
+            request.size, request.transposed, request.refine = shape[len(shape) - 1], transposed, refine
+            request.count = given.count // request.size
             run(&self.shared, &request)
+        return x
 
     def _solve_sparse(self, matrix, bint transposed, int refine):
         """Return (data, indices, indptr)."""
         cdef Request request
-        request.kind, request.matrix = SOLVE_SPARSE, borrow_matrix(matrix)
+        request.kind, request.matrix = SOLVE_SPARSE, borrow_matrix(matrix, engine_parts(&self.shared))
         request.transposed, request.refine = transposed, refine
         starts = np.zeros(request.matrix.columns + 1, np.int32)
-        cdef int32_t[::1] start = starts
-        request.result_start, request.result = &start[0], Packed(NULL, NULL, 0)
+        request.result_start, request.result = <int32_t*>borrow_new(starts), Packed(NULL, NULL, 0)
         try:
             run(&self.shared, &request)
-            values = copy_out(request.result.value, request.result.count, np.float64)
+            values = copy_out(request.result.value, request.result.count, self.dtype)
             return values, copy_out(request.result.index, request.result.count, np.int32), starts
         finally:
             release(&request.result.index)
@@ -450,7 +398,8 @@ cdef class Core:
     def _extend(self, matrix, bint by_rows):
         """Add the columns of `matrix` to A, as columns or as rows."""
         cdef Request request
-        request.kind, request.matrix = (ADD_ROWS if by_rows else ADD_COLUMNS), borrow_matrix(matrix)
+        request.kind = ADD_ROWS if by_rows else ADD_COLUMNS
+        request.matrix = borrow_matrix(matrix, engine_parts(&self.shared))
         run(&self.shared, &request)
 
     def _read(self, *names):

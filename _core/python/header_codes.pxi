@@ -5,7 +5,7 @@
 
 cdef extern from "../src/spikelu/include/spikelu.h":
     enum:
-        SPIKELU_BAD_OBJECT, SPIKELU_IN_USE
+        SPIKELU_BAD_OBJECT, SPIKELU_IN_USE, SPIKELU_NOT_LOADED, SPIKELU_CONJUGATE_TRANSPOSED
         SPIKELU_OPTION_METHOD, SPIKELU_OPTION_SCHUR_GIVENS, SPIKELU_OPTION_BLOCK_TRIANGULAR, SPIKELU_OPTION_PIVOTING
         SPIKELU_OPTION_PIVOT_THRESHOLD, SPIKELU_OPTION_REPAIR, SPIKELU_OPTION_SCALING, SPIKELU_OPTION_MAX_UPDATES
         SPIKELU_OPTION_AUTO_REFACTORIZE, SPIKELU_OPTION_PIVOT_TOLERANCE
@@ -38,6 +38,10 @@ cdef const char* message(int status) noexcept nogil:
         return "the solution overflows double precision"
     if status == INACCURATE:
         return "there is no accurate solution: the matrix is too close to singular"
+    if status == WRONG_DTYPE:
+        return "a complex handle or object was given where a real one is needed, or the other way round"
+    if status == SPIKELU_NOT_LOADED:
+        return "the modules for complex matrices could not be imported"
     if status == SPIKELU_BAD_OBJECT:
         return "the object to borrow is not a Factorization, or not a SparseVector"
     if status == SPIKELU_IN_USE:
@@ -110,11 +114,11 @@ cdef int read_statistic(Engine* engine, int32_t key, double* value) noexcept nog
             return NO_BASIS
         value[0] = engine.constraints.columns
     elif key == SPIKELU_STAT_NNZ:
-        value[0] = engine_entries(engine)
+        value[0] = engine.calls.entries(engine)
     elif key == SPIKELU_STAT_UPDATES:
         value[0] = engine.updates
     elif key == SPIKELU_STAT_SHOULD_REFACTORIZE:
-        value[0] = advised_cause(engine) != CAUSES
+        value[0] = engine.calls.advised_cause(engine) != CAUSES
     elif key == SPIKELU_STAT_REFUSED_RANK:
         value[0] = engine.deficiency.rank
     elif key == SPIKELU_STAT_REPAIRS:
@@ -134,7 +138,7 @@ cdef int read_statistic(Engine* engine, int32_t key, double* value) noexcept nog
     elif key == SPIKELU_STAT_PIVOT_GROWTH:
         value[0] = engine.counters.growth
     elif key == SPIKELU_STAT_MEMORY:
-        value[0] = engine_memory(engine)
+        value[0] = engine.calls.memory(engine)
     else:
         return BAD_ARGUMENT
     return OK

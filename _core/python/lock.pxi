@@ -175,6 +175,13 @@ cdef void release_engine(SharedEngine* shared) noexcept:
     unlock_engine(shared)
 
 
+cdef inline int engine_parts(const SharedEngine* shared) except -1:
+    """It never changes, so it needs no guard."""
+    if not shared.engine:
+        check_loaded(shared)
+    return shared.engine.calls.parts
+
+
 cdef inline int32_t current_order(SharedEngine* shared) except -1:
     if shared.engine and not shared.users:
         return order_of(shared.engine)

@@ -134,6 +134,10 @@ cdef int raise_failure(const Engine* engine, Status status, const Request* reque
     if status == SINGULAR:
         text = subject + " would make the matrix singular, of rank {rank}; the factorization is unchanged"
         raise singular_error(&engine.deficiency, text)
+    if status == WRONG_DTYPE and engine.calls.parts == REAL:
+        raise TypeError("this factorization is real, and takes no complex vector; factorize with dtype=complex")
+    if status == WRONG_DTYPE:
+        raise TypeError("this factorization is complex, so its SparseVectors must be made with dtype=complex")
     if status == BAD_INDEX:
         explain_bad_index(engine, request)
     if status == BAD_SIZE:

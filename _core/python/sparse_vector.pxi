@@ -16,11 +16,12 @@ cdef class Storage:
     def __getbuffer__(self, Py_buffer* view, int flags):
         if flags & PyBUF_WRITABLE or not self.vector.storage:
             raise BufferError("a SparseVector's array is read-only; use set()")
-        PyBuffer_FillInfo(view, self, vector_values(&self.vector), self.vector.size * sizeof(double), 1, flags)
+        cdef size_t size = sizeof(double) * self.vector.parts * self.vector.size
+        PyBuffer_FillInfo(view, self, doubles_of(&self.vector), size, 1, flags)
 
 
 cdef class SparseVector:
-    """SparseVector(size)\n--
+    """SparseVector(size, dtype=None)\n--
 
     A vector for the low-level calls: a dense array with a list of its nonzeros.
 
@@ -31,11 +32,13 @@ cdef class SparseVector:
     ----------
     size : int
         The number of entries, which ``len`` returns.
+    dtype : {float, complex}, default float
+        The type of the values. A factorization takes only vectors of its own `dtype`.
 
     Raises
     ------
     ValueError
-        If `size` is negative.
+        If `size` is negative, or `dtype` is neither float64 nor complex128.
 
     Examples
     --------
@@ -48,14 +51,17 @@ cdef class SparseVector:
     """
 
     cdef SharedVector shared
+    cdef const Calls* calls
     cdef Storage storage
     cdef object view
     cdef list earlier_storage  # Views made in Numba refer to this object, so it keeps what they may point into.
     cdef object __weakref__
 
-    def __cinit__(self, size):
-        self.shared.owner, self.earlier_storage = <PyObject*>self, []
+    def __cinit__(self, size, dtype=None):
+        self.shared.owner, self.earlier_storage, self.calls = <PyObject*>self, [], loaded_calls[REAL]
         try:
+            if dtype is not None:
+                self.calls = calls_for(parts_in(dtype))
             self.resize_or_raise(size)
         except BaseException:
             self.replace_storage(0)  # The __del__ of a subclass can still reach this object.
@@ -63,10 +69,10 @@ cdef class SparseVector:
 
     cdef Status replace_storage(self, Py_ssize_t size) except *:
         cdef Storage storage = Storage()
-        cdef Status status = vector_resize(&storage.vector, size)
+        cdef Status status = self.calls.vector_resize(&storage.vector, size)
         if status:
             return status
-        view = np.frombuffer(storage, np.float64)
+        view = np.frombuffer(storage, DTYPES[self.calls.parts])
         if self.shared.users:
             self.earlier_storage.append(self.storage)
         else:
@@ -88,7 +94,7 @@ cdef class SparseVector:
 
     @property
     def array(self):
-        """All values, as a read-only float64 view that stays current until `resize` is called.
+        """All values, as a read-only view that stays current until `resize` is called.
 
         Examples
         --------
@@ -99,6 +105,17 @@ cdef class SparseVector:
         array([0., 5., 0.])
         """
         return self.view
+
+    @property
+    def dtype(self):
+        """The type of the values: float64 or complex128.
+
+        Examples
+        --------
+        >>> spikelu.SparseVector(3, dtype=complex).dtype
+        dtype('complex128')
+        """
+        return DTYPES[self.calls.parts]
 
     @property
     def indices(self):
@@ -140,7 +157,7 @@ cdef class SparseVector:
         indices : (k,) array_like of int
             Where the values go, in any order. Values at a repeated index are summed.
         values : (k,) array_like
-            Real numbers.
+            The numbers. Real ones do for a complex vector too.
 
         Raises
         ------
@@ -148,6 +165,8 @@ cdef class SparseVector:
             If an index is negative, or not below the size.
         ValueError
             If the lengths differ, or a value or a sum is not finite.
+        TypeError
+            If the values are complex, and the vector is real.
 
         Examples
         --------
@@ -158,13 +177,16 @@ cdef class SparseVector:
         """
         cdef LineCopy copy
         cdef Status status
-        begin_line(&copy)
+        begin_line(&copy, self.calls.parts)
         try:
             if not read_pair(indices, values, self.shared.vector.size, &copy):
                 indices, values = convert_pair(indices, values, "the vector")
-                copy.entries = borrow_entries(indices, values)
+                if parts_in(values.dtype) > copy.parts:
+                    raise_status(WRONG_DTYPE, "values")
+                values = values.astype(self.dtype, copy=False)
+                copy.entries = borrow_entries(indices, values, copy.parts)
             claim_vector(&self.shared)
-            status = vector_set(self.shared.vector, copy.entries)
+            status = self.calls.vector_set(self.shared.vector, copy.entries)
             end_claim(&self.shared.claimed)
         finally:
             end_line(&copy)
@@ -187,7 +209,7 @@ cdef class SparseVector:
         array([0., 0.])
         """
         claim_vector(&self.shared)
-        vector_clear(self.shared.vector)
+        self.calls.vector_clear(self.shared.vector)
         end_claim(&self.shared.claimed)
 
     def resize(self, size):
@@ -227,11 +249,13 @@ cdef class SparseVector:
         return self.shared.vector.size
 
     def __repr__(self):
-        return f"<SparseVector of size {self.shared.vector.size} with {self.shared.vector.count} nonzeros>"
+        kind = "complex " if self.calls.parts == COMPLEX else ""
+        return f"<SparseVector of size {self.shared.vector.size} with {self.shared.vector.count} {kind}nonzeros>"
 
     def __reduce__(self):
         indices = self.indices
-        return type(self), (len(self),), (indices, self.view[indices])
+        arguments = (len(self), complex) if self.calls.parts == COMPLEX else (len(self),)
+        return type(self), arguments, (indices, self.view[indices])
 
     def __setstate__(self, state):
         self.set(*state)

@@ -21,7 +21,7 @@ cdef Status write_scaled(ScaledCopy* scaled_copy, const Matrix* matrix) noexcept
     cdef double** factor = scaled_copy.scaling.shift
     cdef Entries column
     cdef int32_t* index
-    cdef double* value
+    cdef Scalar* value
     cdef int32_t j, k, count
     cdef int row_power
     for j in range(0 if status else matrix.columns):
@@ -29,7 +29,7 @@ cdef Status write_scaled(ScaledCopy* scaled_copy, const Matrix* matrix) noexcept
         index, value = scaled.area.index + scaled.area.static_end, scaled.area.value + scaled.area.static_end
         for k in range(column.count):
             index[count], row_power = column.index[k], exponent_of(factor[ROW_SIDE][column.index[k]])
-            value[count] = ldexp(column.value[k], row_power + exponent_of(factor[COLUMN_SIDE][j]))
+            value[count] = scalar_ldexp(column.value[k], row_power + exponent_of(factor[COLUMN_SIDE][j]))
             count += value[count] != 0
         matrix_add_column(scaled, entries_of(index, value, count))
     return status or (OK if scaled.largest <= DBL_MAX else OVERFLOWED)
@@ -165,19 +165,20 @@ cdef double equilibrate_rows_first(const Matrix* matrix, double* row_scale, doub
     cdef Entries column
     cdef int32_t j, k
     cdef double largest
+    cdef Range sizes = Range(DBL_MAX, 0)
     memset(row_scale, 0, matrix.rows * sizeof(double))
     for j in range(matrix.columns):
         column = matrix_column(matrix, j)
         for k in range(column.count):
-            row_scale[column.index[k]] = max(row_scale[column.index[k]], fabs(column.value[k]))
+            row_scale[column.index[k]] = max(row_scale[column.index[k]], abs1(column.value[k]))
     for k in range(matrix.rows):
         row_scale[k] = reciprocal_power_of_two(row_scale[k])
+        sizes = Range(min(sizes.smallest, row_scale[k]), max(sizes.largest, row_scale[k]))
     for j in range(matrix.columns):
         column, largest = matrix_column(matrix, j), 0
         for k in range(column.count):
-            largest = max(largest, fabs(column.value[k]) * row_scale[column.index[k]])
+            largest = max(largest, abs1(column.value[k]) * row_scale[column.index[k]])
         column_scale[j] = reciprocal_power_of_two(largest)
-    cdef Range sizes = range_of(entries_of(NULL, row_scale, matrix.rows))
     return log2(sizes.largest) - log2(sizes.smallest)
 
 

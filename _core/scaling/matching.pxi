@@ -52,9 +52,9 @@ cdef inline int exponent_of(double value) noexcept nogil:
     return biased - 1023 if biased else ilogb(value)
 
 
-cdef inline double cost_of(const Matching* m, int32_t row, int32_t column, double value) noexcept nogil:
+cdef inline double cost_of(const Matching* m, int32_t row, int32_t column, Scalar value) noexcept nogil:
     """The number of bits by which the scaled entry falls short of 1."""
-    return -(exponent_of(value) + m.row_shift[row] + m.column_shift[column])
+    return -(exponent_of(abs1(value)) + m.row_shift[row] + m.column_shift[column])
 
 
 cdef void equilibrate_columns(const Matrix* matrix, const double* row_shift, double* column_shift) noexcept nogil:
@@ -65,7 +65,7 @@ cdef void equilibrate_columns(const Matrix* matrix, const double* row_shift, dou
     for j in range(matrix.columns):
         column, largest = matrix_column(matrix, j), -INFINITY
         for k in range(column.count):
-            largest = max(largest, exponent_of(column.value[k]) + row_shift[column.index[k]])
+            largest = max(largest, exponent_of(abs1(column.value[k])) + row_shift[column.index[k]])
         column_shift[j] = -largest if column.count else 0
 
 
@@ -78,7 +78,7 @@ cdef void find_row_maxima(const Matrix* matrix, const double* column_shift, doub
     for j in range(matrix.columns):
         column = matrix_column(matrix, j)
         for k in range(column.count):
-            largest[column.index[k]] = max(largest[column.index[k]], exponent_of(column.value[k]) + column_shift[j])
+            largest[column.index[k]] = max(largest[column.index[k]], exponent_of(abs1(column.value[k])) + column_shift[j])
 
 
 cdef void equilibrate(const Matrix* matrix, double* row_shift, double* column_shift) noexcept nogil:

@@ -66,7 +66,7 @@ cdef Status scaling_load(Scaling* scaling, const Matrix* matrix) noexcept nogil:
         line = matrix_column(matrix, column)
         for k in range(line.count):
             scaling.line[ROW_SIDE][at], scaling.line[COLUMN_SIDE][at] = line.index[k], column
-            scaling.size[at] = log2(fabs(line.value[k]))
+            scaling.size[at] = log2(abs1(line.value[k]))
             at += 1
     return OK
 

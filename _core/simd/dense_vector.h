@@ -1,4 +1,5 @@
-/* Passes over whole dense vectors. Each does what it can with AVX2, and the rest in plain C.
+/* Passes over whole dense vectors. For real numbers each does what it can with AVX2, and the rest in plain C. A
+ * complex number fills a vector register by itself.
  *
  * A value counts as large unless it is at most the limit, so NaN is large. A permutation turns small
  * ones into 0, never -0. A list needs room for all n indices. */
@@ -7,9 +8,9 @@
 
 #include <string.h>
 
-#include "simd.h"
+#include "number.h"
 
-#ifdef SPIKELU_AVX2
+#if defined(SPIKELU_AVX2) && !defined(SPIKELU_COMPLEX)
 #define AVX2_INLINE static inline __attribute__((always_inline)) SPIKELU_TARGET_AVX2
 #define AVX2_KERNEL static __attribute__((unused)) SPIKELU_TARGET_AVX2 int32_t
 #define AVX2_PART(call) (has_avx2() ? call : 0)
@@ -131,45 +132,58 @@ AVX2_KERNEL scale_large_avx2(double *x, int nrhs, const double *factor, int32_t 
 #endif
 
 /* List the i < n with x[i * nrhs] large, and count them. */
-static inline int32_t list_large(const double *x, int nrhs, int32_t n, double limit, int32_t *list) {
+static inline int32_t list_large(const void *values, int nrhs, int32_t n, double limit, int32_t *list) {
+    const Number *x = (const Number *)values;
     int32_t count = 0, i = AVX2_PART(list_large_avx2(x, nrhs, n, limit, list, &count));
-    for (; i < n; i++) list[count] = i, count += !(fabs(x[(size_t)i * nrhs]) <= limit);
+    for (; i < n; i++) list[count] = i, count += !(number_abs1(x[(size_t)i * nrhs]) <= limit);
     return count;
 }
 
 /* y[i] = x[from[i]]. Return the largest magnitude. */
-static inline double permute_large(const double *x, const int32_t *from, int32_t n, double limit, double *y) {
+static inline double permute_large(const void *values, const int32_t *from, int32_t n, double limit, void *result) {
+    const Number *x = (const Number *)values;
+    Number *y = (Number *)result;
     double largest = 0;
     for (int32_t i = AVX2_PART(permute_avx2(x, from, n, limit, y, &largest)); i < n; i++) {
-        const double size = fabs(x[from[i]]);
-        y[i] = drop_small(x[from[i]], limit), largest = size > largest ? size : largest;
+        const double size = number_abs1(x[from[i]]);
+        y[i] = number_drop_small(x[from[i]], limit), largest = size > largest ? size : largest;
     }
     return largest;
 }
 
-/* Permute a vector of pairs into two results. Adding 0 turns -0 into 0. */
-static inline void permute_pairs(const double *x, const int32_t *from, int32_t n, double *first, double *second) {
+/* Permute two interleaved vectors into two results. Adding 0 turns -0 into 0. */
+static inline void permute_pairs(const void *values, const int32_t *from, int32_t n, void *one, void *two) {
+    const Number *x = (const Number *)values;
+    Number *first = (Number *)one, *second = (Number *)two;
     for (int32_t i = AVX2_PART(permute_pairs_avx2(x, from, n, first, second)); i < n; i++) {
-        const Pair two = pair_add(pair_load(x + 2 * (size_t)from[i]), pair_of(0, 0));
-        first[i] = pair_first(two), second[i] = pair_second(two);
+        const Number *both = x + 2 * (size_t)from[i];
+        first[i] = number_add(both[0], number_of(0)), second[i] = number_add(both[1], number_of(0));
     }
 }
 
 /* Return the sum of |x[i * nrhs]| * weight[i], and clear all `nrhs` vectors. */
-static inline double take_weighted_norm(double *x, int nrhs, const double *weight, int32_t n) {
+static inline double take_weighted_norm(void *values, int nrhs, const double *weight, int32_t n) {
+    Number *x = (Number *)values;
     double norm = 0;
     const size_t done = AVX2_PART(take_norm_avx2(x, nrhs, weight, n, &norm));
+#ifndef SPIKELU_COMPLEX
 #pragma omp simd reduction(+ : norm)
-    for (size_t i = done; i < (size_t)n; i++) norm += fabs(x[i * nrhs]) * weight[i];
-    memset(x + done * nrhs, 0, (n - done) * nrhs * sizeof(double));
+#endif
+    for (size_t i = done; i < (size_t)n; i++) norm += number_abs1(x[i * nrhs]) * weight[i];
+    memset(x + done * nrhs, 0, (n - done) * nrhs * sizeof(Number));
     return norm;
 }
 
 /* Multiply x[i] by factor[i] if it is large, and otherwise set it to 0. Each of `nrhs` vectors has its own limit. */
-static inline void scale_large(double *x, int nrhs, const double *factor, int32_t n, const double *limit) {
+static inline void scale_large(void *values, int nrhs, const void *factors, int32_t n, const void *limits) {
+    Number *x = (Number *)values;
+    const Number *factor = (const Number *)factors;
+    const double *limit = (const double *)limits;
     for (size_t i = AVX2_PART(scale_large_avx2(x, nrhs, factor, n, limit)); i < (size_t)n; i++)
-        for (int side = 0; side < nrhs; side++)
-            x[i * nrhs + side] = drop_small(x[i * nrhs + side], limit[side]) * factor[i];
+        for (int side = 0; side < nrhs; side++) {
+            const Number kept = number_drop_small(x[i * nrhs + side], limit[side * sizeof(Number) / sizeof(double)]);
+            x[i * nrhs + side] = number_multiply(kept, factor[i]);
+        }
 }
 
 #endif

@@ -45,7 +45,7 @@ SPIKELU_INLINE Pair pair_multiply(Pair p, Pair q) { return _mm_mul_pd(p, q); }
 SPIKELU_INLINE Pair pair_max(Pair p, Pair q) { return _mm_max_pd(p, q); }
 SPIKELU_INLINE Pair pair_abs(Pair p) { return _mm_andnot_pd(_mm_set1_pd(-0.0), p); }
 SPIKELU_INLINE int pair_exceeds(Pair p, Pair limit) { return _mm_movemask_pd(_mm_cmpnle_pd(pair_abs(p), limit)) != 0; }
-SPIKELU_INLINE Pair pair_drop_small(Pair p, Pair limit) { return _mm_and_pd(p, _mm_cmpnle_pd(pair_abs(p), limit)); }
+SPIKELU_INLINE Pair pair_keep_large(Pair p, Pair size, Pair limit) { return _mm_and_pd(p, _mm_cmpnle_pd(size, limit)); }
 
 #elif (defined(__aarch64__) || defined(_M_ARM64)) && !defined(SPIKELU_PORTABLE)
 #define SPIKELU_NEON
@@ -65,8 +65,8 @@ SPIKELU_INLINE Pair pair_abs(Pair p) { return vabsq_f64(p); }
 SPIKELU_INLINE int pair_exceeds(Pair p, Pair limit) {
     return vminvq_u32(vreinterpretq_u32_u64(vcleq_f64(vabsq_f64(p), limit))) == 0;
 }
-SPIKELU_INLINE Pair pair_drop_small(Pair p, Pair limit) {
-    return vreinterpretq_f64_u64(vbicq_u64(vreinterpretq_u64_f64(p), vcleq_f64(vabsq_f64(p), limit)));
+SPIKELU_INLINE Pair pair_keep_large(Pair p, Pair size, Pair limit) {
+    return vreinterpretq_f64_u64(vbicq_u64(vreinterpretq_u64_f64(p), vcleq_f64(size, limit)));
 }
 
 #else
@@ -87,18 +87,17 @@ SPIKELU_INLINE Pair pair_abs(Pair p) { return pair_of(fabs(p.first), fabs(p.seco
 SPIKELU_INLINE int pair_exceeds(Pair p, Pair limit) {
     return !(fabs(p.first) <= limit.first && fabs(p.second) <= limit.second);
 }
-SPIKELU_INLINE Pair pair_drop_small(Pair p, Pair limit) {
-    return pair_of(fabs(p.first) <= limit.first ? 0 : p.first, fabs(p.second) <= limit.second ? 0 : p.second);
+SPIKELU_INLINE Pair pair_keep_large(Pair p, Pair size, Pair limit) {
+    return pair_of(size.first <= limit.first ? 0 : p.first, size.second <= limit.second ? 0 : p.second);
 }
 #endif
 
-SPIKELU_INLINE double drop_small(double x, double limit) {
-    return pair_first(pair_drop_small(pair_of(x, x), pair_of(limit, limit)));
-}
+SPIKELU_INLINE Pair pair_drop_small(Pair p, Pair limit) { return pair_keep_large(p, pair_abs(p), limit); }
 
 /* An Octet is two vectors of four doubles, which become AVX2 registers in a marked function and Pairs elsewhere.
  * Memory is only aligned for a Pair. */
 #if defined(__GNUC__) && !defined(SPIKELU_PORTABLE)
+#define SPIKELU_QUAD
 typedef double Quad __attribute__((vector_size(32), aligned(16), may_alias));
 typedef int64_t QuadBits __attribute__((vector_size(32), aligned(16)));
 typedef struct { Quad low, high; } Octet;

@@ -7,7 +7,7 @@
 
 #include "dense_vector.h"
 
-#ifdef SPIKELU_AVX2
+#if defined(SPIKELU_AVX2) && !defined(SPIKELU_COMPLEX)
 typedef struct { size_t first, second, third, fourth; } Group;
 
 AVX2_INLINE Group group_at(const uint16_t *index) {
@@ -47,8 +47,8 @@ AVX2_KERNEL solve_pairs_avx2(const uint16_t *index, const uint16_t *end, const d
 }
 #endif
 
-/* Return 0, with nothing done, on a processor without AVX2. */
-static inline int solve_pairs(const uint16_t *index, const uint16_t *end, const double *value, double *x) {
+/* Return 0, with nothing done, for complex numbers and on a processor without AVX2. */
+static inline int solve_pairs(const uint16_t *index, const uint16_t *end, const void *value, void *x) {
     (void)index, (void)end, (void)value, (void)x;
     return AVX2_PART(solve_pairs_avx2(index, end, value, x));
 }

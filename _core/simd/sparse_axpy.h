@@ -2,7 +2,9 @@
 #ifndef SPIKELU_SPARSE_AXPY_H
 #define SPIKELU_SPARSE_AXPY_H
 
-#include "simd.h"
+#include <string.h>
+
+#include "number.h"
 
 /* The place of the first `row` among `count` indices, or `count`. Up to seven indices after them are read too. */
 SPIKELU_INLINE ptrdiff_t place_of(const int32_t *index, ptrdiff_t count, int32_t row) {
@@ -33,7 +35,7 @@ SPIKELU_INLINE ptrdiff_t place_of(const int32_t *index, ptrdiff_t count, int32_t
     return k < count ? k : count;
 }
 
-#ifdef SPIKELU_AVX2
+#if defined(SPIKELU_AVX2) && !defined(SPIKELU_COMPLEX)
 static SPIKELU_TARGET_AVX2 int32_t sparse_axpy_avx2(
     int32_t count, const int32_t *index, double *value, const double *dense, double u, double roundoff, int *cancelled
 ) {
@@ -60,17 +62,21 @@ static SPIKELU_TARGET_AVX2 int32_t sparse_axpy_avx2(
 /* value[k] -= u * dense[index[k]]. A result within `roundoff` times its change becomes zero, and sets `cancelled`.
  * Returns how many nonzeros of `dense` were met. */
 static inline int32_t sparse_axpy(
-    int32_t count, const int32_t *index, double *value, const double *dense, double u, double roundoff, int *cancelled
+    int32_t count, const int32_t *index, void *values, const void *multipliers, const void *factor, double roundoff,
+    int *cancelled
 ) {
+    Number *value = (Number *)values, u;
+    const Number *dense = (const Number *)multipliers;
     int32_t k = 0, met = 0;
-#ifdef SPIKELU_AVX2
+    memcpy(&u, factor, sizeof(u));
+#if defined(SPIKELU_AVX2) && !defined(SPIKELU_COMPLEX)
     if (has_avx2()) met = sparse_axpy_avx2(k = count & ~3, index, value, dense, u, roundoff, cancelled);
 #endif
     for (; k < count; k++) {
-        const double change = u * dense[index[k]];
-        met += dense[index[k]] != 0;
-        value[k] -= change;
-        if (fabs(value[k]) <= roundoff * fabs(change)) value[k] = 0, *cancelled = 1;
+        const Number change = number_multiply(u, dense[index[k]]);
+        met += number_is_nonzero(dense[index[k]]);
+        value[k] = number_subtract(value[k], change);
+        if (number_abs1(value[k]) <= roundoff * number_abs1(change)) value[k] = number_of(0), *cancelled = 1;
     }
     return met;
 }

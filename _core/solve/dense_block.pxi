@@ -4,13 +4,13 @@
 
 
 cdef extern from "simd/gemv4.h" nogil:
-    void gemv4_subtract(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
-    void gemv4_subtract_twice(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
-    void gemv4_subtract_transposed(int n, const double* panel, Py_ssize_t lead, const double* x, double* y) noexcept
+    void gemv4_subtract(int n, const Scalar* panel, Py_ssize_t lead, const Scalar* x, Scalar* y) noexcept
+    void gemv4_subtract_twice(int n, const Scalar* panel, Py_ssize_t lead, const Scalar* x, Scalar* y) noexcept
+    void gemv4_subtract_transposed(int n, const Scalar* panel, Py_ssize_t lead, const Scalar* x, Scalar* y) noexcept
 
 
 cdef inline int64_t subtract_four_columns(
-    const double* panel, Py_ssize_t n, int rows, const double* x, double* y, int nrhs
+    const Scalar* panel, Py_ssize_t n, int rows, const Scalar* x, Scalar* y, int nrhs
 ) noexcept nogil:
     cdef bint nonzero = False
     cdef int side
@@ -25,7 +25,7 @@ cdef inline int64_t subtract_four_columns(
     return 4 * rows
 
 
-cdef int64_t solve_lower(const double* a, Py_ssize_t n, double* y, int nrhs) noexcept nogil:
+cdef int64_t solve_lower(const Scalar* a, Py_ssize_t n, Scalar* y, int nrhs) noexcept nogil:
     cdef Py_ssize_t first = 0, end, i, j, side
     cdef int64_t read = 0
     while first < n:
@@ -40,7 +40,7 @@ cdef int64_t solve_lower(const double* a, Py_ssize_t n, double* y, int nrhs) noe
     return read
 
 
-cdef int64_t solve_upper(const double* a, Py_ssize_t n, const double* reciprocal, double* y, int nrhs) noexcept nogil:
+cdef int64_t solve_upper(const Scalar* a, Py_ssize_t n, const Scalar* reciprocal, Scalar* y, int nrhs) noexcept nogil:
     cdef Py_ssize_t first, end = n, i, j, side
     cdef int64_t read = 0
     while end > 0:
@@ -56,7 +56,7 @@ cdef int64_t solve_upper(const double* a, Py_ssize_t n, const double* reciprocal
     return read
 
 
-cdef int64_t solve_upper_transposed(const double* a, Py_ssize_t n, const double* reciprocal, double* y) noexcept nogil:
+cdef int64_t solve_upper_transposed(const Scalar* a, Py_ssize_t n, const Scalar* reciprocal, Scalar* y) noexcept nogil:
     cdef Py_ssize_t top = 0, first, end, i, j
     while top < n and y[top] == 0:
         top += 1
@@ -72,7 +72,7 @@ cdef int64_t solve_upper_transposed(const double* a, Py_ssize_t n, const double*
     return (n - top) * (n - top) // 2
 
 
-cdef int64_t solve_lower_transposed(const double* a, Py_ssize_t n, double* y) noexcept nogil:
+cdef int64_t solve_lower_transposed(const Scalar* a, Py_ssize_t n, Scalar* y) noexcept nogil:
     cdef Py_ssize_t bottom = n, first, end, i, j
     while bottom > 0 and y[bottom - 1] == 0:
         bottom -= 1
@@ -87,10 +87,10 @@ cdef int64_t solve_lower_transposed(const double* a, Py_ssize_t n, double* y) no
     return bottom * bottom // 2
 
 
-cdef int64_t solve_contiguous(const Factors* factors, int file, double* y, int nrhs) noexcept nogil:
+cdef int64_t solve_contiguous(const Factors* factors, int file, Scalar* y, int nrhs) noexcept nogil:
     """`y` holds `nrhs` vectors of the block's order, one after the other. A transposed solve takes only one."""
     cdef Py_ssize_t n = factors.order - factors.dense_start
-    cdef const double* reciprocal = factors.reciprocal + factors.dense_start
+    cdef const Scalar* reciprocal = factors.reciprocal + factors.dense_start
     if file == L_COLUMNS:
         return solve_lower(factors.dense_block, n, y, nrhs)
     if file == U_COLUMNS:
@@ -100,7 +100,7 @@ cdef int64_t solve_contiguous(const Factors* factors, int file, double* y, int n
     return solve_upper_transposed(factors.dense_block, n, reciprocal, y)
 
 
-cdef int64_t solve_dense_block(const Factors* factors, int file, double* x, int nrhs, double* buffer) noexcept nogil:
+cdef int64_t solve_dense_block(const Factors* factors, int file, Scalar* x, int nrhs, Scalar* buffer) noexcept nogil:
     """Solve in place for `nrhs` interleaved vectors, and return the entries read. `buffer` has space for two."""
     cdef Py_ssize_t n = factors.order - factors.dense_start, i, first = 0, side
     cdef int at_once = 2 if file == L_COLUMNS or file == U_COLUMNS else 1

@@ -36,11 +36,11 @@ cdef inline int64_t scatter_lines(
     cdef const Line* line
     cdef int32_t step
     cdef int64_t read = 0
-    cdef double reciprocal
+    cdef Scalar reciprocal
     cdef AnyRhs own_limit
     for step in range(end - 1, first - 1, -1):
         reciprocal = factors.reciprocal[step] if file == U_COLUMNS else 1
-        own_limit = times(limit, 1 / factors.magnitude[step]) if divided and file == U_COLUMNS else limit
+        own_limit = times_real(limit, 1 / factors.magnitude[step]) if divided and file == U_COLUMNS else limit
         if not exceeds(x[step], own_limit) or reciprocal == 0:
             clear(&x[step])
             continue
@@ -63,7 +63,7 @@ cdef inline void run_dense_block(TriangularSolver* solver, const Factors* factor
     """Solve with the dense block, if there is one."""
     if factors.dense_start == factors.order:
         return
-    cdef int64_t read = solve_dense_block(factors, file, <double*>x, nrhs_of(x[0]), solver.dense_buffer)
+    cdef int64_t read = solve_dense_block(factors, file, <Scalar*>x, nrhs_of(x[0]), solver.dense_buffer)
     solver.touched += read
     charge(&solver.tally, BLOCK_ENTRY, read)
 
@@ -81,7 +81,7 @@ cdef inline void solve_all_steps(
         if not is_sliced:
             base += scatter_lines(factors, file, x, limit, factors.dense_start, factors.order, True)
         for step in range(factors.dense_start, factors.order if file == U_COLUMNS else 0):
-            x[step] = without_small(x[step], times(limit, 1 / factors.magnitude[step]))
+            x[step] = without_small(x[step], times_real(limit, 1 / factors.magnitude[step]))
     if factors.supernodes.order:
         solve_supernodes(factors, file, x, limit)
         sliced = factors.base_entries[triangle_of(file)]
@@ -103,7 +103,7 @@ cdef inline void solve_all_steps(
 
 
 cdef Avx2 solve_all_steps_avx2(
-    TriangularSolver* solver, const Factors* factors, int file, AnyRhs* x, const double* limit
+    TriangularSolver* solver, const Factors* factors, int file, AnyRhs* x, const void* limit
 ) noexcept nogil:
     solve_all_steps(solver, factors, file, x, (<AnyRhs*>limit)[0])
 
@@ -125,11 +125,11 @@ cdef inline void solve_for_dense_result(
     if file >= U_COLUMNS and slices.version == factors.version and slices.zeroed < factors.deleted_count:
         zero_deleted_rows(slices, factors)
     if has_avx2():
-        solve_all_steps_avx2(solver, factors, file, x, <double*>&limit)
+        solve_all_steps_avx2(solver, factors, file, x, &limit)
     else:
         solve_all_steps(solver, factors, file, x, limit)
 
 
-cdef void solve_eight(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil:
-    """Solve for eight right-hand sides at once, and drop nothing. U must be as the factorization left it."""
+cdef void solve_lanes(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil:
+    """Solve for LANES right-hand sides at once, and drop nothing. U must be as the factorization left it."""
     solve_for_dense_result(solver, factors, file, x, octet_of(0), DENSE)

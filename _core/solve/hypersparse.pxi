@@ -37,7 +37,7 @@ cdef inline void start_scanning(const Factors* factors, bint forward, Work* work
 
 
 cdef inline void scatter(
-    Rhs* x, Rhs factor, const int32_t* index, const double* value, Line line, const BitSet* pattern, const Line* lines
+    Rhs* x, Rhs factor, const int32_t* index, const Scalar* value, Line line, const BitSet* pattern, const Line* lines
 ) noexcept nogil:
     cdef Py_ssize_t at, target
     for at in range(line.start, <Py_ssize_t>line.start + line.count):
@@ -49,7 +49,7 @@ cdef inline void scatter(
 
 
 cdef inline bint finish_component(
-    Rhs* x, const int file, const double* reciprocal, Rhs limit, Rhs* value
+    Rhs* x, const int file, const Scalar* reciprocal, Rhs limit, Rhs* value
 ) noexcept nogil:
     """Divide by the pivot, if there is one. Return whether anything above the limit is left, and a copy in `value`.
 
@@ -59,7 +59,7 @@ cdef inline bint finish_component(
     if not exceeds(value[0], limit) or (file == U_COLUMNS and reciprocal[0] == 0):
         clear(x)
         return False
-    if Rhs is not double:
+    if Rhs is not Scalar:
         value[0] = without_small(value[0], limit)
     if file == U_COLUMNS:
         value[0] = times(value[0], reciprocal[0])
@@ -76,8 +76,8 @@ cdef inline void hypersparse_kernel(
     cdef Rhs* x = <Rhs*>work.values
     cdef const Line* lines = lines_of(factors, file)
     cdef const int32_t* index = factors.area.index
-    cdef const double* value = factors.area.value
-    cdef const double* reciprocal = factors.reciprocal
+    cdef const Scalar* value = factors.area.value
+    cdef const Scalar* reciprocal = factors.reciprocal
     cdef int32_t* listed = work.indices + work.count
     cdef BitSet pattern = work.pattern
     cdef Py_ssize_t word = sweep.step >> 6, step, size = factors.size
@@ -205,7 +205,7 @@ cdef void scatter_dense_block(
     cdef Line line
     for step in range(factors.dense_start, factors.order):
         bitset_remove(&pattern, step)
-        own_limit = times(limit, 1 / factors.magnitude[step]) if file == U_COLUMNS else limit
+        own_limit = times_real(limit, 1 / factors.magnitude[step]) if file == U_COLUMNS else limit
         x[step] = without_small(x[step], own_limit)
         if exceeds(x[step], own_limit):
             work.indices[work.count] = step

@@ -10,13 +10,13 @@
 
 
 cdef extern from "simd/sliced_pairs.h" nogil:
-    bint solve_pairs(const uint16_t* index, const uint16_t* end, const double* value, double* x) noexcept
+    bint solve_pairs(const uint16_t* index, const uint16_t* end, const Scalar* value, Scalar* x) noexcept
 
 
 cdef inline void solve_several(
-    const SliceIndex* index, const SliceIndex* end, const double* value, AnyRhs* x
+    const SliceIndex* index, const SliceIndex* end, const Scalar* value, AnyRhs* x
 ) noexcept nogil:
-    """For several right-hand sides, which fill a vector register by themselves."""
+    """For several right-hand sides or a complex one, which fill a vector register by themselves."""
     cdef const SliceIndex* rows
     cdef const SliceIndex* last
     cdef AnyRhs a, b, c, d
@@ -43,40 +43,40 @@ cdef inline void store_four(AnyRhs* x, const SliceIndex* rows, AnyRhs a, AnyRhs 
     address(x, i)[0], address(x, j)[0], address(x, k)[0], address(x, n)[0] = a, b, c, d
 
 
-cdef inline Pair gather_two(const double* x, const SliceIndex* index) noexcept nogil:
-    return pair_of(entry(<double*>x, index[0]), entry(<double*>x, index[1]))
+cdef inline TwoScalars gather_two(const Scalar* x, const SliceIndex* index) noexcept nogil:
+    return two_of(entry(<Scalar*>x, index[0]), entry(<Scalar*>x, index[1]))
 
 
 cdef inline void solve_one(
-    const SliceIndex* index, const SliceIndex* end, const double* value, double* x
+    const SliceIndex* index, const SliceIndex* end, const Scalar* value, Scalar* x
 ) noexcept nogil:
-    """For one right-hand side. Two rows share each vector register."""
+    """For one real right-hand side. Two rows share each vector register."""
     cdef const SliceIndex* rows
     cdef const SliceIndex* last
-    cdef Pair a, b
+    cdef TwoScalars a, b
     while index < end:
         rows, last = index + 1, index + 5 + 4 * <Py_ssize_t>index[0]
-        a = pair_multiply(gather_two(x, index + 5), pair_load(value))
-        b = pair_multiply(gather_two(x, index + 7), pair_load(value + 2))
+        a = two_multiply(gather_two(x, index + 5), two_load(value))
+        b = two_multiply(gather_two(x, index + 7), two_load(value + 2))
         index, value = index + 9, value + 4
         while index != last:
-            a = pair_add(a, pair_multiply(gather_two(x, index), pair_load(value)))
-            b = pair_add(b, pair_multiply(gather_two(x, index + 2), pair_load(value + 2)))
+            a = two_add(a, two_multiply(gather_two(x, index), two_load(value)))
+            b = two_add(b, two_multiply(gather_two(x, index + 2), two_load(value + 2)))
             index, value = index + 4, value + 4
         if rows[0] == rows[1]:
-            a = pair_add(a, b)
-            address(x, rows[0])[0] -= pair_first(a) + pair_second(a)
+            a = two_add(a, b)
+            address(x, rows[0])[0] -= two_first(a) + two_second(a)
         else:
-            a, b = pair_subtract(gather_two(x, rows), a), pair_subtract(gather_two(x, rows + 2), b)
-            store_four(x, rows, pair_first(a), pair_second(a), pair_first(b), pair_second(b))
+            a, b = two_subtract(gather_two(x, rows), a), two_subtract(gather_two(x, rows + 2), b)
+            store_four(x, rows, two_first(a), two_second(a), two_first(b), two_second(b))
 
 
 cdef inline void solve_unit_triangle(const Slices* slices, const SliceIndex* index, AnyRhs* x) noexcept nogil:
-    if AnyRhs is Pair and SliceIndex is uint16_t:
-        if solve_pairs(index, index + slices.index_size, slices.value, <double*>x):
+    if AnyRhs is TwoScalars and SliceIndex is uint16_t:
+        if solve_pairs(index, index + slices.index_size, slices.value, <Scalar*>x):
             return
-    if AnyRhs is double:
-        solve_one(index, index + slices.index_size, slices.value, x)
+    if AnyRhs is Scalar and PARTS == 1:
+        solve_one(index, index + slices.index_size, slices.value, <Scalar*>x)
     else:
         solve_several(index, index + slices.index_size, slices.value, x)
 
@@ -87,7 +87,7 @@ cdef inline void divide_by_pivots(const Factors* factors, AnyRhs* x, AnyRhs limi
         for step in range(factors.dense_start):
             x[step] = times(x[step], factors.reciprocal[step])
     else:
-        scale_large(<double*>x, nrhs_of(limit), factors.reciprocal, factors.dense_start, <double*>&limit)
+        scale_large(<Scalar*>x, nrhs_of(limit), factors.reciprocal, factors.dense_start, <Scalar*>&limit)
 
 
 cdef inline void solve_sliced(
@@ -96,7 +96,7 @@ cdef inline void solve_sliced(
     """Finish the steps before the dense block."""
     cdef int32_t k
     if file == U_ROWS:
-        divide_by_pivots(factors, x, times(limit, 0))
+        divide_by_pivots(factors, x, times_real(limit, 0))
     for k in range(factors.deleted_count if file == U_COLUMNS else 0):
         clear(&x[factors.deleted[k]])
     if slices.is_narrow:

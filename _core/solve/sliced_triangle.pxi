@@ -7,7 +7,7 @@ cdef inline void refill_slices(
 ) noexcept nogil:
     """Copy new values into the old pattern. The padding is zero already."""
     cdef const SliceIndex* end = index + slices.index_size
-    cdef double* value = slices.value
+    cdef Scalar* value = slices.value
     cdef Py_ssize_t place, k, stride
     cdef Line line
     while index < end:
@@ -49,7 +49,7 @@ cdef inline void make_diagonal_unit(
 ) noexcept nogil:
     """Divide each entry of U by the pivot of its column."""
     cdef const SliceIndex* end = index + slices.index_size
-    cdef double* value = slices.value
+    cdef Scalar* value = slices.value
     cdef Py_ssize_t k, step, size, dense_start = factors.dense_start
     while index < end:
         size = 4 * <Py_ssize_t>index[0]

@@ -30,7 +30,7 @@ cdef struct SliceStart:
 
 cdef struct Slices:
     void* index
-    double* value
+    Scalar* value
     int64_t index_size
     int64_t value_size
     bint is_narrow  # the indices are uint16_t
@@ -52,7 +52,7 @@ cdef struct SourceRow:
 
 cdef void slices_visit(Slices* slices, BufferTraversal* traversal) noexcept nogil
 cdef const Slices* sliced_matrix(Slices* slices, Matrix* matrix, bint transposed, bint needed) noexcept nogil
-cdef bint meets_bound(const Slices* slices, const double* x, const double* b, double bound) noexcept nogil
+cdef bint meets_bound(const Slices* slices, const Scalar* x, const Scalar* b, double bound) noexcept nogil
 cdef void sliced_residuals(
-    const Slices* slices, const Octet* x, const Octet* b, double bound, double* excess
+    const Slices* slices, const Octet* x, const Octet* b, double bound, Scalar* excess
 ) noexcept nogil

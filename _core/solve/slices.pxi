@@ -60,20 +60,21 @@ cdef inline int32_t rows_in_slice(const SourceRow* rows, int32_t left, int32_t* 
 
 
 cdef inline void write_row(
-    SliceIndex* index, double* value, const Py_ssize_t stride, Py_ssize_t length, Entries row
+    SliceIndex* index, Scalar* value, const Py_ssize_t stride, Py_ssize_t length, Entries row
 ) noexcept nogil:
     """A padding zero repeats an index of its row, so it reads nothing that the row does not read anyway."""
     cdef Py_ssize_t k, source
     for k in range(length):
         source = min(k, row.count - 1)
-        index[k * stride], value[k * stride] = <SliceIndex>(2 * row.index[source]), row.value[source] * (k == source)
+        index[k * stride] = <SliceIndex>(2 * row.index[source])
+        value[k * stride] = scalar_scale(row.value[source], k == source)
 
 
 cdef inline void write_slices(
     Slices* slices, SliceIndex* index, const SourceRow* rows, int32_t count, const int32_t* source_index,
-    const double* source_value,
+    const Scalar* source_value,
 ) noexcept nogil:
-    cdef double* value = slices.value
+    cdef Scalar* value = slices.value
     cdef int32_t done = 0, taken, length = 0
     cdef Py_ssize_t place
     cdef SourceRow row
@@ -94,7 +95,7 @@ cdef inline void write_slices(
 
 cdef Status build_slices(
     Slices* slices, SourceRow* rows, int32_t count, int32_t levels, int32_t order, const int32_t* index,
-    const double* value,
+    const Scalar* value,
 ) noexcept nogil:
     """`rows` has none that is empty, and lies at the start of a block from `reserve_source_rows`."""
     cdef SourceRow* spare = rows + order
@@ -109,7 +110,7 @@ cdef Status build_slices(
         slices.value_size += 4 * <int64_t>length
     if (
         reserve_ahead(&slices.index, slices.index_size * (2 if slices.is_narrow else 4))
-        or reserve_ahead(&slices.value, slices.value_size * sizeof(double))
+        or reserve_ahead(&slices.value, slices.value_size * sizeof(Scalar))
     ):
         return NO_MEMORY
     if slices.is_narrow:

@@ -5,7 +5,7 @@
 # products. A deleted pivot has a reciprocal of 0, which makes its component zero.
 
 
-cdef inline AnyRhs divided(AnyRhs x, const double* reciprocal, Py_ssize_t step) noexcept nogil:
+cdef inline AnyRhs divided(AnyRhs x, const Scalar* reciprocal, Py_ssize_t step) noexcept nogil:
     """`reciprocal` is NULL for L. A deleted pivot gives zero even if x has overflowed."""
     if not reciprocal:
         return x
@@ -15,11 +15,11 @@ cdef inline AnyRhs divided(AnyRhs x, const double* reciprocal, Py_ssize_t step) 
 
 
 cdef inline void scatter_group(
-    const Supernodes* s, const SharedLine* lines, const double* reciprocal, AnyRhs* x, Py_ssize_t first, const int width
+    const Supernodes* s, const SharedLine* lines, const Scalar* reciprocal, AnyRhs* x, Py_ssize_t first, const int width
 ) noexcept nogil:
     cdef SharedLine last = lines[first + width - 1]
     cdef const int32_t* index = s.index + last.index
-    cdef const double* values[4]
+    cdef const Scalar* values[4]
     cdef AnyRhs[4] factors
     cdef AnyRhs total
     cdef Py_ssize_t k, i
@@ -36,12 +36,12 @@ cdef inline void scatter_group(
 
 
 cdef inline void dot_group(
-    const Supernodes* s, const SharedLine* lines, const double* reciprocal, AnyRhs* x, AnyRhs limit, Py_ssize_t first,
+    const Supernodes* s, const SharedLine* lines, const Scalar* reciprocal, AnyRhs* x, AnyRhs limit, Py_ssize_t first,
     const int width,
 ) noexcept nogil:
     cdef SharedLine last = lines[first + width - 1]
     cdef const int32_t* index = s.index + last.index
-    cdef const double* values[4]
+    cdef const Scalar* values[4]
     cdef AnyRhs[4] totals
     cdef Py_ssize_t k, i
     for k in range(width):
@@ -60,7 +60,7 @@ cdef inline void dot_group(
 cdef inline void solve_supernodes(const Factors* factors, int file, AnyRhs* x, AnyRhs limit) noexcept nogil:
     cdef const Supernodes* s = &factors.supernodes
     cdef const SharedLine* lines = s.lines[triangle_of(file)]
-    cdef const double* reciprocal = factors.reciprocal if file >= U_COLUMNS else NULL
+    cdef const Scalar* reciprocal = factors.reciprocal if file >= U_COLUMNS else NULL
     cdef Py_ssize_t step = 0 if is_forward(file) else s.order
     while is_forward(file) and step < s.order:
         if s.end[step] >= step + 4:

@@ -16,7 +16,7 @@ cdef enum Strategy:
 cdef struct TriangularSolver:
     Slices slices[4]  # by the file that names the solve
     SourceRow* slicing_space
-    double* dense_buffer
+    Scalar* dense_buffer
     # The running mean of the result's count, by file, number of right-hand sides, and bit length of the input's count.
     float expected[4][2][32]
     # By triangle: a hypersparse forward solve has run since the last update, and needs the updates in both files.
@@ -28,7 +28,7 @@ cdef struct TriangularSolver:
 
 cdef void solver_visit(TriangularSolver* solver, BufferTraversal* traversal) noexcept nogil
 cdef Status solver_reserve(TriangularSolver* solver, int32_t dense_order) noexcept nogil
-cdef void solve_eight(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil
+cdef void solve_lanes(TriangularSolver* solver, const Factors* factors, int file, Octet* x) noexcept nogil
 cdef void solve_by_strategy(
     TriangularSolver* solver, Factors* factors, int file, Work* work, Rhs limit, Strategy strategy
 ) noexcept nogil

@@ -13,7 +13,7 @@ cdef void solver_visit(TriangularSolver* solver, BufferTraversal* traversal) noe
 
 
 cdef Status solver_reserve(TriangularSolver* solver, int32_t dense_order) noexcept nogil:
-    return reserve_ahead(&solver.dense_buffer, 2 * dense_order * sizeof(double)) if dense_order else OK
+    return reserve_ahead(&solver.dense_buffer, 2 * dense_order * sizeof(Scalar)) if dense_order else OK
 
 
 cdef inline void list_range(Work* work, Rhs limit, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
@@ -105,6 +105,6 @@ cdef void solve_by_strategy(
         solve_for_sparse_result(solver, factors, file, work, limit)
     else:
         solve_for_dense_result(solver, factors, file, <Rhs*>work.values, limit, strategy)
-        enter_dense_mode(work, times(limit, 0) if file == U_COLUMNS else limit, factors.size)
+        enter_dense_mode(work, times_real(limit, 0) if file == U_COLUMNS else limit, factors.size)
     if strategy == PREDICTED:
         expected[0] += MEMORY * (work.count - expected[0])

@@ -50,7 +50,7 @@ cdef bint is_usable_singleton(
     cdef double size, pivot = 0, largest = 0
     cdef int32_t k
     for k in range(column.count):
-        size = fabs(column.value[k]) * (lu.scale[0][column.index[k]] if lu.scale[0] else 1)
+        size = abs1(column.value[k]) * (lu.scale[0][column.index[k]] if lu.scale[0] else 1)
         if nodes.index[k] == node:
             pivot = size
         elif lu.step_of_position[nodes.index[k]] < 0:

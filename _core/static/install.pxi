@@ -46,8 +46,8 @@ cdef void write_pattern(StaticLU* lu, Factors* factors, int32_t* row_start) noex
 cdef void write_values(const StaticLU* lu, Factors* factors) noexcept nogil:
     cdef Py_ssize_t at, lower = lu.lower.start[lu.order], half = lower + second_pattern(lu).start[lu.order]
     cdef const int32_t* transposed = lu.transposed
-    cdef const double* values = lu.values
-    cdef double* area = factors.area.value
+    cdef const Scalar* values = lu.values
+    cdef Scalar* area = factors.area.value
     if lu.kind == SYMMETRIC_PATTERN:
         for at in range(lower):
             area[at] = area[half + transposed[at]] = values[2 * at]

@@ -92,10 +92,10 @@ cdef Status analyse_general(
     return status
 
 
-cdef inline void solve_for_column(StaticLU* lu, int32_t step, double* x) noexcept nogil:
+cdef inline void solve_for_column(StaticLU* lu, int32_t step, Scalar* x) noexcept nogil:
     """`x` holds the input column by step, and is left zero."""
     cdef const int32_t* start = lu.lower.start
-    cdef double* upper = lu.values + start[lu.order]
+    cdef Scalar* upper = lu.values + start[lu.order]
     cdef int32_t at, row
     for at in range(lu.upper.start[step], lu.upper.start[step + 1]):
         row = lu.upper.index[at]
@@ -103,19 +103,19 @@ cdef inline void solve_for_column(StaticLU* lu, int32_t step, double* x) noexcep
         subtract_line(x, upper[at], lu.lower.index + start[row], lu.values + start[row], start[row + 1] - start[row])
         lu.work += COLUMN_WORK + start[row + 1] - start[row]
     lu.pivots[step], x[step] = x[step], 0
-    cdef double reciprocal = 1 / lu.pivots[step]
+    cdef Scalar reciprocal = 1 / lu.pivots[step]
     for at in range(start[step], start[step + 1]):
-        lu.values[at], x[lu.lower.index[at]] = x[lu.lower.index[at]] * reciprocal, 0
+        lu.values[at], x[lu.lower.index[at]] = times(reciprocal, x[lu.lower.index[at]]), 0
 
 
 cdef Status factorize_left_looking(StaticLU* lu, StaticInput input, Poll poll) noexcept nogil:
     cdef Range sizes = Range(DBL_MAX, 0)
     cdef int64_t last_poll = lu.work
-    cdef double* x = NULL
+    cdef Scalar* x = NULL
     cdef int32_t step
     cdef Status status = (
-        reserve(&lu.values, (<size_t>lu.lower.start[lu.order] + lu.upper.start[lu.order]) * sizeof(double))
-        or reserve_zeroed(&x, lu.order * sizeof(double))
+        reserve(&lu.values, (<size_t>lu.lower.start[lu.order] + lu.upper.start[lu.order]) * sizeof(Scalar))
+        or reserve_zeroed(&x, lu.order * sizeof(Scalar))
     )
     for step in range(0 if status else lu.order):
         sizes = scatter_input_column(lu, input, lu.position_of_step[step], x, sizes)

@@ -8,15 +8,15 @@ cdef Pair measure_general(const StaticLU* lu) noexcept nogil:
     cdef double growth = 0
     for step in range(lu.order):
         for at in range(lu.upper.start[step], lu.upper.start[step + 1]):
-            growth = max(growth, fabs(lu.values[count + at]) * lu.weight[step])
+            growth = max(growth, abs1(lu.values[count + at]) * lu.weight[step])
     return pair_of(range_of(entries_of(NULL, lu.values, count)).largest, growth)
 
 
-# The screen of factor/roundoff_pivots.pxi, for both triangles at once. For each of two random vectors g, a Pair holds a
+# The screen of factor/roundoff_pivots.pxi, for both triangles at once. For each of two random vectors g, it holds a
 # component of L^-1 g and one of U^-T g.
 cdef struct Probe:
-    Pair first
-    Pair second
+    TwoScalars first
+    TwoScalars second
 
 cdef struct Screen:
     Probe* sums  # by step; they start as zeros
@@ -28,34 +28,35 @@ cdef struct Screen:
 
 cdef inline Probe screen_pivot(const StaticLU* lu, Screen* screen, Py_ssize_t step) noexcept nogil:
     """Return the step's finished components."""
-    cdef double reciprocal = 1 / lu.pivots[step]
+    cdef Scalar reciprocal = 1 / lu.pivots[step]
     cdef Pair unit = pair_of(1, lu.magnitude[step])
     cdef Probe x = screen.sums[step]
-    x.first = pair_add(x.first, pair_multiply(random_pair(&screen.state), unit))
-    x.second = pair_add(x.second, pair_multiply(random_pair(&screen.state), unit))
-    cdef Pair size = pair_add(unit, pair_add(pair_abs(x.first), pair_abs(x.second)))
-    cdef double ratio = pair_first(size) * pair_second(size) * fabs(reciprocal)
+    x.first = two_add(x.first, two_scale(random_two(&screen.state), unit))
+    x.second = two_add(x.second, two_scale(random_two(&screen.state), unit))
+    cdef Pair size = pair_add(unit, pair_add(two_abs1(x.first), two_abs1(x.second)))
+    cdef double ratio = pair_first(size) * pair_second(size) * abs1(reciprocal)
     screen.worst, screen.check = max(screen.worst, ratio), screen.check + 0 * ratio
-    x.first, x.second = pair_multiply(x.first, pair_of(1, reciprocal)), pair_multiply(x.second, pair_of(1, reciprocal))
+    x.first, x.second = two_multiply(x.first, two_of(1, reciprocal)), two_multiply(x.second, two_of(1, reciprocal))
     return x
 
 
 cdef inline void screen_row(
-    Screen* screen, Py_ssize_t row, double weight, Pair a, Probe x, Pair b, Probe y, const int columns
+    Screen* screen, Py_ssize_t row, double weight, TwoScalars a, Probe x, TwoScalars b, Probe y, const int columns
 ) noexcept nogil:
     """Subtract a x, and b y too if there are two columns."""
     cdef Probe* total = screen.sums + row
-    cdef Pair first = pair_multiply(a, x.first), second = pair_multiply(a, x.second), size = pair_abs(a)
+    cdef TwoScalars first = two_multiply(x.first, a), second = two_multiply(x.second, a)
+    cdef Pair size = two_abs1(a)
     if columns == 2:
-        first, second = pair_add(first, pair_multiply(b, y.first)), pair_add(second, pair_multiply(b, y.second))
-        size = pair_max(size, pair_abs(b))
-    total.first, total.second = pair_subtract(total.first, first), pair_subtract(total.second, second)
+        first, second = two_add(first, two_multiply(y.first, b)), two_add(second, two_multiply(y.second, b))
+        size = pair_max(size, two_abs1(b))
+    total.first, total.second = two_subtract(total.first, first), two_subtract(total.second, second)
     screen.largest = pair_max(screen.largest, pair_multiply(size, pair_of(1, weight)))
 
 
 cdef inline void measure_symmetric(StaticLU* lu, Probe* sums, Pair* result) noexcept nogil:
     """As `measure_general`, with the screen in the same pass. Two columns of a supernode share one loop."""
-    cdef const Pair* pairs = <Pair*>lu.values
+    cdef const TwoScalars* pairs = <TwoScalars*>lu.values
     cdef const int32_t* start = lu.lower.start
     cdef const int32_t* index = lu.lower.index
     cdef const double* weight = lu.weight
@@ -104,7 +105,7 @@ cdef Status test_pivots(StaticLU* lu, double threshold, double tolerance) noexce
     cdef int32_t step
     cdef Pair largest
     for step in range(lu.order):
-        size = fabs(lu.pivots[step])
+        size = abs1(lu.pivots[step])
         smallest, growth = min(smallest, size), max(growth, size * lu.weight[step])
         is_negligible |= size <= tolerance * lu.magnitude[step]
         check += 0 * size + 0 / lu.weight[step]  # NaN after any overflow, and for input that is not finite
@@ -125,8 +126,8 @@ cdef size_t lay_out_view(const StaticLU* lu, Triangles* view, char* base) noexce
     view.row_of_step = view.step_of_row = <int32_t*>bump_allocate(&parts, lu.order * sizeof(int32_t))
     view.lower.lines = <SharedLine*>bump_allocate(&parts, lu.order * sizeof(SharedLine))
     view.upper.lines = <SharedLine*>bump_allocate(&parts, lu.order * sizeof(SharedLine))
-    view.lower.value = <double*>bump_allocate(&parts, entries * sizeof(double))
-    view.upper.value = <double*>bump_allocate(&parts, entries * sizeof(double))
+    view.lower.value = <Scalar*>bump_allocate(&parts, entries * sizeof(Scalar))
+    view.upper.value = <Scalar*>bump_allocate(&parts, entries * sizeof(Scalar))
     return parts.used
 
 
@@ -147,7 +148,7 @@ cdef Status static_view(const StaticLU* lu, char** storage, Triangles* view) noe
         (<SharedLine*>view.upper.lines)[k] = line_of(second_pattern(lu), <int32_t>k)
     view.upper_by_rows = lu.kind == SYMMETRIC_PATTERN
     for k in range(entries if view.upper_by_rows else 0):
-        (<double*>view.lower.value)[k], (<double*>view.upper.value)[k] = lu.values[2 * k], lu.values[2 * k + 1]
+        (<Scalar*>view.lower.value)[k], (<Scalar*>view.upper.value)[k] = lu.values[2 * k], lu.values[2 * k + 1]
     if not view.upper_by_rows:
         view.lower.value, view.upper.value = lu.values, lu.values + entries
     view.lower.index, view.upper.index = lu.lower.index, second_pattern(lu).index

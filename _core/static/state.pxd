@@ -74,8 +74,8 @@ cdef struct StaticLU:
     Pattern lower  # of L, sorted. For a symmetric pattern it is also that of the rows of U.
     Pattern upper  # of U, sorted; only for a general pattern
     int32_t* transposed  # by entry of `lower` and then of `upper`: its location in the row-wise file
-    double* values  # laid out as the kind's file says
-    double* pivots
+    Scalar* values  # laid out as the kind's file says
+    Scalar* pivots
     double* magnitude  # by step: the largest input in its column
     double* weight  # by step: 1 over the sum of its column's input magnitudes
     int32_t* targets  # NULL until they are needed; see supernodal_lu.pxi
@@ -88,7 +88,7 @@ cdef struct StaticLU:
 
 # The values of a matrix with the analysed pattern.
 cdef struct StaticInput:
-    const double* value
+    const Scalar* value
     const Line* lines  # where each column starts, or NULL if they follow each other
 
 cdef void pattern_release(Pattern* pattern) noexcept nogil

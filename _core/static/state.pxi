@@ -56,7 +56,7 @@ cdef Status begin_analysis(StaticLU* lu, const Matrix* matrix) noexcept nogil:
         or reserve(&lu.step_of_row, indices)
         or reserve(&lu.step_of_position, indices)
         or reserve(&lu.lower.start, indices)
-        or reserve(&lu.pivots, reals)
+        or reserve(&lu.pivots, matrix.rows * sizeof(Scalar))
         or reserve(&lu.magnitude, reals)
         or reserve(&lu.weight, reals)
     ):
@@ -99,22 +99,23 @@ cdef bint matrix_has_analysed_pattern(const StaticLU* lu, const Matrix* matrix) 
 
 
 cdef inline Range scatter_input_column(
-    StaticLU* lu, StaticInput input, int32_t position, double* target, Range sizes
+    StaticLU* lu, StaticInput input, int32_t position, Scalar* target, Range sizes
 ) noexcept nogil:
     """Store the column's scaled entries at their destinations in `target`. Return `sizes`, widened by the column."""
     cdef Py_ssize_t k, first = lu.input.start[position], step = lu.step_of_position[position]
-    cdef const double* value = input.value + (input.lines[position].start if input.lines else first)
+    cdef const Scalar* value = input.value + (input.lines[position].start if input.lines else first)
     cdef const int32_t* destination = lu.destination + first
     cdef const double* row_scale = lu.scale[0]
-    cdef double entry, smallest = DBL_MAX, largest = 0, total = 0
+    cdef Scalar entry
+    cdef double smallest = DBL_MAX, largest = 0, total = 0
     for k in range(lu.input.start[position + 1] - first):
         entry = value[k]
-        smallest = min(smallest, fabs(entry) if entry != 0 else DBL_MAX)
+        smallest = min(smallest, abs1(entry) if entry != 0 else DBL_MAX)
         if row_scale:
-            sizes.largest = max(sizes.largest, fabs(entry))
-            entry = entry * row_scale[lu.input.index[first + k]] * lu.scale[1][position]
+            sizes.largest = max(sizes.largest, abs1(entry))
+            entry = times_real(times_real(entry, row_scale[lu.input.index[first + k]]), lu.scale[1][position])
         target[destination[k]] = entry
-        largest, total = max(largest, fabs(entry)), total + fabs(entry)
+        largest, total = max(largest, abs1(entry)), total + abs1(entry)
     lu.magnitude[step], lu.weight[step] = largest, 1 / total
     return Range(min(sizes.smallest, smallest), sizes.largest if row_scale else max(sizes.largest, largest))
 

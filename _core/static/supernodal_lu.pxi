@@ -87,88 +87,88 @@ cdef Status store_targets(StaticLU* lu, int32_t* offset) noexcept nogil:
 
 cdef inline void factorize_panel(StaticLU* lu, Panel panel) noexcept nogil:
     cdef const int32_t* start = lu.lower.start
-    cdef Pair* diagonal = <Pair*>lu.values + start[lu.order]
-    cdef Pair* column
-    cdef Pair* later
-    cdef Pair factor
+    cdef TwoScalars* diagonal = <TwoScalars*>lu.values + start[lu.order]
+    cdef TwoScalars* column
+    cdef TwoScalars* later
+    cdef TwoScalars factor
     cdef Py_ssize_t k, t, i, count
     for k in range(panel.first, panel.first + panel.width):
-        column, count = <Pair*>lu.values + start[k], start[k + 1] - start[k]
-        lu.pivots[k] = pair_first(diagonal[k])
-        factor = pair_of(1 / lu.pivots[k], 1)
+        column, count = <TwoScalars*>lu.values + start[k], start[k + 1] - start[k]
+        lu.pivots[k] = two_first(diagonal[k])
+        factor = two_of(1 / lu.pivots[k], 1)
         for i in range(count):
-            column[i] = pair_multiply(column[i], factor)
+            column[i] = two_multiply(factor, column[i])
         for t in range(1, panel.first + panel.width - k):
-            later, factor = <Pair*>lu.values + start[k + t], pair_swap(column[t - 1])
-            diagonal[k + t] = pair_subtract(diagonal[k + t], pair_multiply(column[t - 1], factor))
+            later, factor = <TwoScalars*>lu.values + start[k + t], two_swap(column[t - 1])
+            diagonal[k + t] = two_subtract(diagonal[k + t], two_multiply(column[t - 1], factor))
             for i in range(count - t):
-                later[i] = pair_subtract(later[i], pair_multiply(column[t + i], factor))
+                later[i] = two_subtract(later[i], two_multiply(factor, column[t + i]))
 
 
-cdef inline Pair panel_product(
-    const Pair* one, const Pair* two, Py_ssize_t b, Pair one_factor, Pair two_factor, const int width
+cdef inline TwoScalars panel_product(
+    const TwoScalars* one, const TwoScalars* two, Py_ssize_t b, TwoScalars one_factor, TwoScalars two_factor, const int width
 ) noexcept nogil:
-    cdef Pair product = pair_multiply(one[b], one_factor)
-    return pair_add(product, pair_multiply(two[b], two_factor)) if width == 2 else product
+    cdef TwoScalars product = two_multiply(one_factor, one[b])
+    return two_add(product, two_multiply(two_factor, two[b])) if width == 2 else product
 
 
 cdef inline void update_from_small_panel(
     StaticLU* lu, Panel panel, const int width, const int32_t** targets, int32_t* offset
 ) noexcept nogil:
     """`targets` is NULL, or points to this panel's stored targets and is moved past them."""
-    cdef Pair* values = <Pair*>lu.values
-    cdef Pair* diagonal = values + lu.lower.start[lu.order]
-    cdef const Pair* one = values + lu.lower.start[panel.first + 1] - panel.count
-    cdef const Pair* two = values + lu.lower.start[panel.first + width] - panel.count
+    cdef TwoScalars* values = <TwoScalars*>lu.values
+    cdef TwoScalars* diagonal = values + lu.lower.start[lu.order]
+    cdef const TwoScalars* one = values + lu.lower.start[panel.first + 1] - panel.count
+    cdef const TwoScalars* two = values + lu.lower.start[panel.first + width] - panel.count
     cdef RelativeIndex relative = RelativeIndex(offset, 0, 0)
     cdef const int32_t* location = targets[0] if targets else NULL
-    cdef Pair* column = values
-    cdef Pair* target
-    cdef Pair f, g
+    cdef TwoScalars* column = values
+    cdef TwoScalars* target
+    cdef TwoScalars f, g
     cdef int32_t a, b
     for a in range(panel.count):
-        f, g, target = pair_swap(one[a]), pair_swap(two[a]), diagonal + panel.rows[a]
-        target[0] = pair_subtract(target[0], panel_product(one, two, a, f, g, width))
+        f, g, target = two_swap(one[a]), two_swap(two[a]), diagonal + panel.rows[a]
+        target[0] = two_subtract(target[0], panel_product(one, two, a, f, g, width))
         if not targets:
             column, location = values + locate_rows(lu, panel, a, &relative), offset + a + 1
         for b in range(a + 1, panel.count):
             target = column + location[0]
-            target[0] = pair_subtract(target[0], panel_product(one, two, b, f, g, width))
+            target[0] = two_subtract(target[0], panel_product(one, two, b, f, g, width))
             location += 1
     if targets:
         targets[0] = location
 
 
 cdef void subtract_products(
-    StaticLU* lu, Panel panel, int32_t first, int32_t columns, const double* products, RelativeIndex* relative
+    StaticLU* lu, Panel panel, int32_t first, int32_t columns, const Scalar* products, RelativeIndex* relative
 ) noexcept nogil:
     """`products` holds the block for L and then that for U, from the panel's row `first` down."""
     cdef Py_ssize_t height = panel.count - first, b
-    cdef Pair* diagonal = <Pair*>lu.values + lu.lower.start[lu.order]
-    cdef const double* lower
-    cdef const double* upper
-    cdef Pair* column
+    cdef TwoScalars* diagonal = <TwoScalars*>lu.values + lu.lower.start[lu.order]
+    cdef const Scalar* lower
+    cdef const Scalar* upper
+    cdef TwoScalars* column
     cdef int32_t a
     for a in range(first, first + columns):
         lower = products + (a - first) * height - first
-        upper, column = lower + columns * height, <Pair*>lu.values + locate_rows(lu, panel, a, relative)
-        diagonal[panel.rows[a]] = pair_subtract(diagonal[panel.rows[a]], pair_of(lower[a], upper[a]))
+        upper, column = lower + columns * height, <TwoScalars*>lu.values + locate_rows(lu, panel, a, relative)
+        diagonal[panel.rows[a]] = two_subtract(diagonal[panel.rows[a]], two_of(lower[a], upper[a]))
         for b in range(a + 1, panel.count):
-            column[relative.offset[b]] = pair_subtract(column[relative.offset[b]], pair_of(lower[b], upper[b]))
+            column[relative.offset[b]] = two_subtract(column[relative.offset[b]], two_of(lower[b], upper[b]))
 
 
-cdef void update_from_large_panel(StaticLU* lu, Panel panel, int32_t* offset, double* scratch) noexcept nogil:
+cdef void update_from_large_panel(StaticLU* lu, Panel panel, int32_t* offset, Scalar* scratch) noexcept nogil:
     cdef int count = panel.count, width = panel.width, first = 0, height, columns
-    cdef double* lower = scratch
-    cdef double* upper = lower + <size_t>count * width
-    cdef double* products = upper + <size_t>count * width
+    cdef Scalar* lower = scratch
+    cdef Scalar* upper = lower + <size_t>count * width
+    cdef Scalar* products = upper + <size_t>count * width
     cdef RelativeIndex relative = RelativeIndex(offset, 0, 0)
-    cdef const Pair* column
+    cdef const TwoScalars* column
     cdef Py_ssize_t k, i
     for k in range(width):
-        column = <Pair*>lu.values + lu.lower.start[panel.first + k + 1] - count
+        column = <TwoScalars*>lu.values + lu.lower.start[panel.first + k + 1] - count
         for i in range(count):
-            lower[k * count + i], upper[k * count + i] = pair_first(column[i]), pair_second(column[i])
+            lower[k * count + i], upper[k * count + i] = two_first(column[i]), two_second(column[i])
     while first < count:
         height = count - first
         columns = min(height, <int>BLAS_WIDTH)
@@ -178,13 +178,13 @@ cdef void update_from_large_panel(StaticLU* lu, Panel panel, int32_t* offset, do
         first += columns
 
 
-cdef void multiply_transposed(int m, int n, int k, double* a, double* b, int lead, double* c) noexcept nogil:
+cdef void multiply_transposed(int m, int n, int k, Scalar* a, Scalar* b, int lead, Scalar* c) noexcept nogil:
     """c = a b^T, of shape m by n."""
-    cdef double one = 1, zero = 0
-    dgemm("N", "T", &m, &n, &k, &one, a, &lead, b, &lead, &zero, c, &m)
+    cdef Scalar one = 1, zero = 0
+    gemm("N", "T", &m, &n, &k, &one, a, &lead, b, &lead, &zero, c, &m)
 
 
-cdef inline Status eliminate_panels(StaticLU* lu, int32_t* offset, double* scratch, Poll poll) noexcept nogil:
+cdef inline Status eliminate_panels(StaticLU* lu, int32_t* offset, Scalar* scratch, Poll poll) noexcept nogil:
     cdef const int32_t* targets = lu.targets
     cdef int64_t last_poll = lu.work
     cdef int32_t first = 0
@@ -211,7 +211,7 @@ cdef inline Status eliminate_panels(StaticLU* lu, int32_t* offset, double* scrat
 
 
 cdef Avx2 eliminate_panels_avx2(
-    StaticLU* lu, int32_t* offset, double* scratch, Poll poll, Status* status
+    StaticLU* lu, int32_t* offset, Scalar* scratch, Poll poll, Status* status
 ) noexcept nogil:
     status[0] = eliminate_panels(lu, offset, scratch, poll)
 
@@ -229,17 +229,17 @@ cdef Status clear_values(StaticLU* lu, size_t size, Poll poll) noexcept nogil:
 
 
 cdef Status factorize_supernodes(StaticLU* lu, StaticInput input, bint will_repeat, Poll poll) noexcept nogil:
-    cdef size_t size = (<size_t>lu.lower.start[lu.order] + lu.order) * sizeof(Pair), longest = 0
+    cdef size_t size = (<size_t>lu.lower.start[lu.order] + lu.order) * sizeof(TwoScalars), longest = 0
     cdef Range sizes = Range(DBL_MAX, 0)
     cdef int32_t* offset = NULL
-    cdef double* scratch = NULL
+    cdef Scalar* scratch = NULL
     cdef int32_t j
     for j in range(lu.order):
         longest = max(longest, <size_t>(lu.lower.start[j + 1] - lu.lower.start[j]))
     cdef Status status = (
         reserve(&lu.values, size)
         or reserve(&offset, longest * sizeof(int32_t))
-        or reserve(&scratch, 4 * BLAS_WIDTH * longest * sizeof(double) if longest > SMALL_PANEL_ROWS else 0)
+        or reserve(&scratch, 4 * BLAS_WIDTH * longest * sizeof(Scalar) if longest > SMALL_PANEL_ROWS else 0)
         or (store_targets(lu, offset) if will_repeat and not lu.targets else OK)
         or clear_values(lu, size, poll)
     )

@@ -16,7 +16,7 @@ cdef Survey survey_diagonal(const Matrix* matrix, const double* row_scale) noexc
     for j in range(matrix.columns):
         column, diagonal, largest = matrix_column(matrix, j), 0, 0
         for k in range(column.count):
-            size = fabs(column.value[k]) * (row_scale[column.index[k]] if row_scale else 1)
+            size = abs1(column.value[k]) * (row_scale[column.index[k]] if row_scale else 1)
             largest, diagonal = max(largest, size), max(diagonal, size * (column.index[k] == j))
         survey.entries += column.count
         survey.missing += diagonal == 0

@@ -18,18 +18,18 @@ cdef Status vector_resize(Vector* vector, Py_ssize_t size) noexcept nogil:
         return TOO_LARGE
     if reserve_ahead(&vector.indices, (size + 1) * sizeof(int32_t)):
         return NO_MEMORY
-    if reserve_zeroed(&vector.storage, (size | SIZE_ROUNDING) * sizeof(double) + sizeof(double)):
+    if reserve_zeroed(&vector.storage, (size | SIZE_ROUNDING) * sizeof(Scalar) + sizeof(Scalar)):
         return NO_MEMORY
     vector_clear(vector)
-    vector.size = <int32_t>size
+    vector.size, vector.parts = <int32_t>size, PARTS
     return OK
 
 
 cdef void vector_clear(Vector* vector) noexcept nogil:
-    cdef double* values = vector_values(vector)
+    cdef Scalar* values = vector_values(vector)
     cdef int32_t k
     if vector.count > vector.size // MEMSET_RATIO + MEMSET_OVERHEAD:
-        memset(values, 0, vector.size * sizeof(double))
+        memset(values, 0, vector.size * sizeof(Scalar))
     else:
         for k in range(vector.count):
             values[vector.indices[k]] = 0
@@ -43,7 +43,7 @@ cdef Status check_entries(Entries entries, int32_t size) noexcept nogil:
     for k in range(entries.count):
         if not 0 <= entries.index[k] < size:
             return BAD_INDEX
-        if not fabs(entries.value[k]) <= DBL_MAX:
+        if not abs1(entries.value[k]) <= DBL_MAX:
             return NOT_FINITE
     return OK
 
@@ -51,20 +51,20 @@ cdef Status check_entries(Entries entries, int32_t size) noexcept nogil:
 cdef Status vector_set(Vector* vector, Entries entries) noexcept nogil:
     """Sum repeated indices and leave out zeros. Bad entries change nothing; a sum that overflows leaves zero."""
     cdef Status status = check_entries(entries, vector.size)
-    cdef double* values = vector_values(vector)
+    cdef Scalar* values = vector_values(vector)
     cdef int32_t k, i, listed = 0
-    cdef double total
+    cdef Scalar total
     if status:
         return status
     vector_clear(vector)
     for k in range(entries.count):
         i = entries.index[k]
-        if values[i] == 0 and not signbit(values[i]):
+        if are_zero(values + i, 1):
             vector.indices[listed] = i
             listed += 1
         total = values[i] + entries.value[k]
         values[i] = total if total != 0 else -0.0  # -0 marks a zero whose index is already listed
-        if not fabs(total) <= DBL_MAX:
+        if not abs1(total) <= DBL_MAX:
             status = NOT_FINITE
     for k in range(listed):
         i = vector.indices[k]

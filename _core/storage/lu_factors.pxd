@@ -39,8 +39,8 @@ cdef struct Factors:
     int32_t size
     int32_t capacity
     int32_t transposed_end[2]  # by triangle: appended steps before this one are in both files
-    double* dense_block
-    double* reciprocal
+    Scalar* dense_block
+    Scalar* reciprocal
     double* magnitude  # of the largest entry of the step's column in R B C
     int32_t* step_of_row
     int32_t* step_of_position
@@ -69,7 +69,7 @@ cdef void factors_take_supernodes(Factors* factors, Supernodes* supernodes) noex
 cdef Status expand_supernodes(Factors* factors) noexcept nogil
 cdef int32_t factors_append_step(Factors* factors) noexcept nogil
 cdef void factors_append_line(
-    Factors* factors, int file, int32_t step, Entries line, double factor, int32_t below
+    Factors* factors, int file, int32_t step, Entries line, Scalar factor, int32_t below
 ) noexcept nogil
 cdef FactorsMark factors_mark(const Factors* factors) noexcept nogil
 cdef void factors_rewind(Factors* factors, FactorsMark mark) noexcept nogil

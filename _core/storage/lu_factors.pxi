@@ -24,7 +24,7 @@ cdef Status factors_reserve_steps(Factors* factors, int32_t capacity, bint scale
         if reserve(&factors.area.lines[file], steps * sizeof(Line)):
             return NO_MEMORY
     if (
-        reserve(&factors.reciprocal, reals)
+        reserve(&factors.reciprocal, steps * sizeof(Scalar))
         or reserve(&factors.magnitude, reals)
         or reserve(&factors.step_of_row, indices)
         or reserve(&factors.step_of_position, indices)
@@ -61,22 +61,22 @@ cdef int32_t factors_append_step(Factors* factors) noexcept nogil:
         factors.area.sizes[file] = factors.size
         area_add_static(&factors.area, &lines_of(factors, file)[step], 0)
     factors.row_of_step[step] = factors.position_of_step[step] = AUXILIARY
-    factors.reciprocal[step] = factors.magnitude[step] = 1
+    factors.reciprocal[step], factors.magnitude[step] = 1, 1
     if factors.scaled:
         factors.row_scale[step] = factors.column_scale[step] = 1
     return step
 
 
 cdef void factors_append_line(
-    Factors* factors, int file, int32_t step, Entries line, double factor, int32_t below
+    Factors* factors, int file, int32_t step, Entries line, Scalar factor, int32_t below
 ) noexcept nogil:
     """Store factor * line as the step's row of L or column of U, in the static part of the area.
 
     Entries at deleted pivots, and at steps from `below` on, are left out. The gap must hold the whole line.
     """
     cdef int32_t* index = factors.area.index + factors.area.static_end
-    cdef double* value = factors.area.value + factors.area.static_end
-    cdef const double* reciprocal = factors.reciprocal
+    cdef Scalar* value = factors.area.value + factors.area.static_end
+    cdef const Scalar* reciprocal = factors.reciprocal
     cdef Py_ssize_t k, count = 0
     cdef int32_t other
     for k in range(line.count):

@@ -11,7 +11,8 @@
 # `matrix_sum_terms` (rank_one.pxi) applies all of this in a copy, which has plain row numbers.
 #
 # An entry that results from sums is uncertain by eps times the largest terms that went into it, however small it is
-# now. Line j of the ROUNDOFF file holds that magnitude for such entries of column j; see rank_one.pxi.
+# now. Line j of the ROUNDOFF file holds that magnitude, as a Scalar, for such entries of column j;
+# see rank_one.pxi.
 #
 # Only the functions of this folder write a Matrix that is in use. Each of them ends in `advance_version`.
 
@@ -30,7 +31,7 @@ cdef struct RowCopy:
     int32_t columns
     int32_t* start
     int32_t* column
-    double* value
+    Scalar* value
     char* is_changed  # by column
     int32_t* changed
     int32_t changed_count
@@ -60,7 +61,7 @@ cdef struct Compressed:
     int32_t columns
     const int32_t* start
     const int32_t* index
-    const double* value
+    const Scalar* value
 
 cdef void matrix_visit(Matrix* matrix, BufferTraversal* traversal) noexcept nogil
 cdef void matrix_release(Matrix* matrix) noexcept nogil
@@ -75,7 +76,7 @@ cdef Status check_compressed(Compressed source) noexcept nogil
 cdef Status matrix_load(Matrix* matrix, Compressed source) noexcept nogil
 cdef Status matrix_load_with_zeros(Matrix* matrix, Compressed source) noexcept nogil
 cdef void matrix_copy_checked(Matrix* matrix, Compressed source, Range sizes) noexcept nogil
-cdef void matrix_copy_values(Matrix* matrix, const double* value, Range sizes) noexcept nogil
+cdef void matrix_copy_values(Matrix* matrix, const Scalar* value, Range sizes) noexcept nogil
 cdef void matrix_drop_zeros(Matrix* matrix) noexcept nogil
 cdef int64_t matrix_entries(const Matrix* matrix) noexcept nogil
 cdef const RowCopy* row_copy(Matrix* matrix, bint whole) noexcept nogil

@@ -40,8 +40,8 @@ cdef inline void advance_version(Matrix* matrix, bint row_copy_follows) noexcept
     matrix.version += 1
 
 
-cdef inline void widen_bounds(Matrix* matrix, double value) noexcept nogil:
-    matrix.smallest, matrix.largest = min(matrix.smallest, fabs(value)), max(matrix.largest, fabs(value))
+cdef inline void widen_bounds(Matrix* matrix, Scalar value) noexcept nogil:
+    matrix.smallest, matrix.largest = min(matrix.smallest, abs1(value)), max(matrix.largest, abs1(value))
 
 
 cdef inline void note_changed_column(Matrix* matrix, int32_t column) noexcept nogil:
@@ -86,13 +86,13 @@ cdef inline void matrix_write_line(Matrix* matrix, int file, int32_t number, Ent
     """Overwrite a line, whose capacity must suffice, and widen the bounds on the magnitudes."""
     cdef Line* line = &matrix.area.lines[file][number]
     cdef int32_t* index = matrix.area.index + line.start
-    cdef double* value = matrix.area.value + line.start
+    cdef Scalar* value = matrix.area.value + line.start
     cdef double smallest = matrix.smallest, largest = matrix.largest
     cdef int32_t k
     for k in range(entries.count):
         index[k] = id_of(matrix, entries.index[k])
         value[k] = entries.value[k]
-        smallest, largest = min(smallest, fabs(value[k])), max(largest, fabs(value[k]))
+        smallest, largest = min(smallest, abs1(value[k])), max(largest, abs1(value[k]))
     line.count, matrix.smallest, matrix.largest = entries.count, smallest, largest
 
 
@@ -119,8 +119,8 @@ cdef Status check_compressed(Compressed source) noexcept nogil:
     return check_entries(entries_of(source.index, source.value, source.start[source.columns]), source.rows)
 
 
-cdef inline Range widened(Range sizes, double value) noexcept nogil:
-    return Range(min(sizes.smallest, fabs(value) if value != 0 else DBL_MAX), max(sizes.largest, fabs(value)))
+cdef inline Range widened(Range sizes, Scalar value) noexcept nogil:
+    return Range(min(sizes.smallest, abs1(value) if value != 0 else DBL_MAX), max(sizes.largest, abs1(value)))
 
 
 cdef bint has_ascending_columns(Compressed source) noexcept nogil:
@@ -134,10 +134,10 @@ cdef bint has_ascending_columns(Compressed source) noexcept nogil:
     return descents == 0
 
 
-cdef void matrix_copy_values(Matrix* matrix, const double* value, Range sizes) noexcept nogil:
+cdef void matrix_copy_values(Matrix* matrix, const Scalar* value, Range sizes) noexcept nogil:
     """Give new values to a matrix that is as `matrix_copy_checked` left it. `sizes` spans their nonzero magnitudes."""
     if matrix.area.static_end:
-        memcpy(matrix.area.value, value, matrix.area.static_end * sizeof(double))
+        memcpy(matrix.area.value, value, matrix.area.static_end * sizeof(Scalar))
     advance_version(matrix, False)
     matrix.smallest, matrix.largest, matrix.measured = sizes.smallest, sizes.largest, matrix.version
 

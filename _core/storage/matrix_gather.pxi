@@ -4,16 +4,16 @@ cdef enum:
     COPIED_GROUP = 4  # entries; their indices fill one vector register
 
 
-cdef inline void copy_column(const Area* source, Line line, int32_t* index, double* value) noexcept nogil:
+cdef inline void copy_column(const Area* source, Line line, int32_t* index, Scalar* value) noexcept nogil:
     """Copy whole groups of entries where the source allows it, which spares a short column its loop."""
     cdef Py_ssize_t done = 0
     if line.start + <int64_t>line.count + COPIED_GROUP > source.capacity:
         memcpy(index, source.index + line.start, line.count * sizeof(int32_t))
-        memcpy(value, source.value + line.start, line.count * sizeof(double))
+        memcpy(value, source.value + line.start, line.count * sizeof(Scalar))
         return
     while done < line.count:
         memcpy(index + done, source.index + line.start + done, COPIED_GROUP * sizeof(int32_t))
-        memcpy(value + done, source.value + line.start + done, COPIED_GROUP * sizeof(double))
+        memcpy(value + done, source.value + line.start + done, COPIED_GROUP * sizeof(Scalar))
         done += COPIED_GROUP
 
 

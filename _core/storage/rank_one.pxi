@@ -6,10 +6,9 @@
 # Either way, an entry that results from a sum gets a magnitude w in the ROUNDOFF file, such that eps * w bounds
 # its distance from the exact sum of the caller's exact data. Here w is the largest operand so far, which covers the
 # caller's rounding of it, plus the sum of our own rounding errors divided by eps. Each such error is found exactly
-# by the fast two-sum.
+# by the two-sum.
 #
-# T. J. Dekker, "A floating-point technique for extending the available precision", Numerische Mathematik 18
-# (1971), 224-242.
+# D. E. Knuth, "The Art of Computer Programming", volume 2, 3rd edition, Addison-Wesley, 1998, section 4.2.2.
 
 cdef enum:
     # Adding this many entries costs about as much as the solves of the update, even on a small matrix.
@@ -18,9 +17,9 @@ cdef enum:
     CANCELLED_EPSILONS = 2  # one eps for the rounding of the operands, and one for that of the product and the sum
 
 
-cdef inline bint has_cancelled(double total, double magnitudes) noexcept nogil:
+cdef inline bint has_cancelled(Scalar total, double magnitudes) noexcept nogil:
     """Whether a sum is within the roundoff of its own terms. It is then zero, and must not pass for an entry."""
-    return fabs(total) <= CANCELLED_EPSILONS * DBL_EPSILON * magnitudes
+    return abs1(total) <= CANCELLED_EPSILONS * DBL_EPSILON * magnitudes
 
 
 cdef bint term_may_overflow(const Matrix* matrix, const Modification* change) noexcept nogil:
@@ -83,20 +82,19 @@ cdef void forget_locations(Area* area, Line* line, int32_t* locations) noexcept 
             area_push(area, line, area.index[at], area.value[at])
 
 
-cdef void add_to_entry(Matrix* matrix, double* entry, double* magnitude, double term) noexcept nogil:
+cdef void add_to_entry(Matrix* matrix, Scalar* entry, Scalar* magnitude, Scalar term) noexcept nogil:
     """Add the term to an entry, and update the entry's ROUNDOFF magnitude."""
-    cdef double old = entry[0], total = old + term
-    cdef double error = term - (total - old) if fabs(old) >= fabs(term) else old - (total - term)  # exact
-    if has_cancelled(total, fabs(old) + fabs(term)):
+    cdef Scalar old = entry[0], total = old + term, taken = total - old
+    cdef double error = abs1((old - (total - taken)) + (term - taken))  # exact, in each part
+    if has_cancelled(total, abs1(old) + abs1(term)):
         entry[0] = magnitude[0] = 0
         return
-    entry[0] = total
-    magnitude[0] = min(max(magnitude[0], fabs(old), fabs(term)) + fabs(error) / DBL_EPSILON, DBL_MAX)
-    matrix.cancellation = max(matrix.cancellation, magnitude[0] / fabs(total))
+    cdef double size = min(max(real_part(magnitude[0]), abs1(old), abs1(term)) + error / DBL_EPSILON, DBL_MAX)
+    entry[0], magnitude[0], matrix.cancellation = total, size, max(matrix.cancellation, size / abs1(total))
     widen_bounds(matrix, total)
 
 
-cdef void add_to_column(Matrix* matrix, int32_t j, Entries u, double factor) noexcept nogil:
+cdef void add_to_column(Matrix* matrix, int32_t j, Entries u, Scalar factor) noexcept nogil:
     """Add factor * u to column j."""
     cdef Area* area = &matrix.area
     cdef Line* entries = &area.lines[COLUMNS][j]
@@ -104,7 +102,7 @@ cdef void add_to_column(Matrix* matrix, int32_t j, Entries u, double factor) noe
     cdef int32_t* entry_locations = matrix.locations
     cdef int32_t* magnitude_locations = matrix.locations + id_count(matrix)
     cdef int32_t k, row_id
-    cdef double term
+    cdef Scalar term
     note_locations(area, entries, entry_locations)
     note_locations(area, magnitudes, magnitude_locations)
     for k in range(u.count):
@@ -130,10 +128,10 @@ cdef void add_term_to_entries(Matrix* matrix, const Modification* change) noexce
         add_to_column(matrix, change.row.index[k], change.column, change.row.value[k])
 
 
-cdef void add_to_sum(Sum* column, const Matrix* matrix, Entries line, double factor) noexcept nogil:
+cdef void add_to_sum(Sum* column, const Matrix* matrix, Entries line, Scalar factor) noexcept nogil:
     """Add factor * line to the sum, expanding the rank-one terms that the line refers to."""
     cdef int32_t k, row
-    cdef double value
+    cdef Scalar value
     for k in range(line.count):
         row, value = row_of(matrix, line.index[k]), factor * line.value[k]
         if row < GONE:
@@ -148,13 +146,13 @@ cdef Status write_roundoff(Sum* column, Entries old, const Matrix* matrix, Matri
     cdef double entry, magnitude
     for k in range(old.count):
         row = row_of(matrix, old.index[k])
-        if row >= 0 and pair_second(column.totals[row]) != 0:
-            column.totals[row] = pair_of(
-                pair_first(column.totals[row]), max(pair_second(column.totals[row]), old.value[k])
+        if row >= 0 and sized_size(column.totals[row]) != 0:
+            column.totals[row] = sized_of(
+                sized_value(column.totals[row]), max(sized_size(column.totals[row]), real_part(old.value[k]))
             )
     for k in range(column.count):
         row = column.rows[k]
-        entry, magnitude = fabs(pair_first(column.totals[row])), pair_second(column.totals[row])
+        entry, magnitude = abs1(sized_value(column.totals[row])), sized_size(column.totals[row])
         if entry != 0 and magnitude > entry:
             if area_ensure_capacity(&result.area, ROUNDOFF, j, result.area.lines[ROUNDOFF][j].count + 1):
                 return NO_MEMORY
@@ -167,25 +165,25 @@ cdef Status add_sum_as_column(Sum* column, const Matrix* matrix, Matrix* result)
     """Append the sum to `result` as a column, without its cancelled entries, and clear the sum."""
     cdef Status status = area_ensure_gap(&result.area, column.count)
     cdef int32_t* index = result.area.index + result.area.static_end
-    cdef double* value = result.area.value + result.area.static_end
+    cdef Scalar* value = result.area.value + result.area.static_end
     cdef int32_t k, count = 0
-    cdef Pair total
+    cdef SizedSum total
     if status:
         return status
     for k in range(column.count):
         total = column.totals[column.rows[k]]
-        if not pair_second(total) <= DBL_MAX:
+        if not sized_size(total) <= DBL_MAX:
             return OVERFLOWED
-        if has_cancelled(pair_first(total), pair_second(total)):
-            column.totals[column.rows[k]] = pair_of(0, 0)
+        if has_cancelled(sized_value(total), sized_size(total)):
+            column.totals[column.rows[k]] = sized_of(0, 0)
         else:
-            index[count], value[count] = column.rows[k], pair_first(total)
+            index[count], value[count] = column.rows[k], sized_value(total)
             count += 1
     matrix_add_column(result, entries_of(index, value, count))
     if result.area.sizes[ROUNDOFF]:
         status = write_roundoff(column, matrix_roundoff(matrix, result.columns - 1), matrix, result)
     for k in range(column.count):
-        column.totals[column.rows[k]] = pair_of(0, 0)
+        column.totals[column.rows[k]] = sized_of(0, 0)
     column.count = 0
     return status
 
@@ -202,7 +200,7 @@ cdef Status matrix_sum_terms(const Matrix* matrix, Matrix* result, Poll poll) no
     cdef Status status = (
         matrix_begin(result, matrix.rows, matrix.columns, matrix_entries(matrix) + matrix.term_entries)
         or (reserve_roundoff_lines(result, matrix.columns) if has_sums else OK)
-        or reserve_zeroed(&column.totals, matrix.rows * sizeof(Pair))
+        or reserve_zeroed(&column.totals, matrix.rows * sizeof(SizedSum))
         or reserve_zeroed(&column.rows, (matrix.rows + 1) * sizeof(int32_t))
     )
     for j in range(matrix.columns):

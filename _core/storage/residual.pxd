@@ -10,16 +10,16 @@
 
 # A sparse accumulator: for each index, the total and the sum of the magnitudes that went into it.
 cdef struct Sum:
-    Pair* totals  # zero between uses
+    SizedSum* totals  # zero between uses
     int32_t* rows  # those in use
     int32_t count
 
 # `sizes` receives |B| |x| + |b|.
 cdef double matrix_residual(
-    const Matrix* matrix, bint transposed, const double* x, const double* b, double* residual, double* sizes,
-    double* scratch,
+    const Matrix* matrix, bint transposed, const Scalar* x, const Scalar* b, Scalar* residual, double* sizes,
+    Scalar* scratch,
 ) noexcept nogil
-cdef Pair bilinear_form(const Matrix* matrix, const double* y, const Vector* x, double* scratch) noexcept nogil
+cdef SizedSum bilinear_form(const Matrix* matrix, const Scalar* y, const Vector* x, Scalar* scratch) noexcept nogil
 cdef double sparse_residual(
     Matrix* matrix, bint transposed, const Vector* x, Entries b, double negligible, Vector* residual, Sum* workspace
 ) noexcept nogil
@@ -27,11 +27,11 @@ cdef double sparse_residual(
 
 cdef inline size_t residual_scratch(const Matrix* matrix) noexcept nogil:
     """The size in bytes of the `scratch` arguments above."""
-    return <size_t>id_count(matrix) * sizeof(Pair)
+    return <size_t>id_count(matrix) * sizeof(SizedSum)
 
 
-cdef inline void add_term(Sum* total, int32_t row, double term) noexcept nogil:
+cdef inline void add_term(Sum* total, int32_t row, Scalar term) noexcept nogil:
     if term != 0:
         total.rows[total.count] = row
-        total.count += pair_second(total.totals[row]) == 0
-        total.totals[row] = pair_add(total.totals[row], pair_of(term, fabs(term)))
+        total.count += sized_size(total.totals[row]) == 0
+        total.totals[row] = sized_add(total.totals[row], sized_term(term))

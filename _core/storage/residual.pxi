@@ -1,55 +1,55 @@
 # Residuals of dense solutions; residual.pxd defines the backward error.
 #
-# Each product is a Pair of the sum and the sum of its terms' magnitudes, so one pass gives both B x and |B| |x|.
+# Each product is a SizedSum, so one pass gives both B x and |B| |x|.
 # Stored rank-one terms (matrix.pxd) are applied as u (v^T x), without being formed.
 
 
-cdef inline void scatter_with_sizes(Pair* by_id, Entries line, double factor, double magnitude) noexcept nogil:
-    """Add (factor * line, magnitude * |line|) to the pairs."""
+cdef inline void scatter_with_sizes(SizedSum* by_id, Entries line, Scalar factor, double magnitude) noexcept nogil:
+    """Add (factor * line, magnitude * |line|) to the sums."""
     cdef int32_t k
     for k in range(line.count):
-        by_id[line.index[k]] = pair_add(
-            by_id[line.index[k]], pair_of(factor * line.value[k], magnitude * fabs(line.value[k]))
+        by_id[line.index[k]] = sized_add(
+            by_id[line.index[k]], sized_of(times(factor, line.value[k]), magnitude * abs1(line.value[k]))
         )
 
 
-cdef inline Pair sum_line(const double* by_id, Entries line) noexcept nogil:
+cdef inline SizedSum sum_line(const Scalar* by_id, Entries line) noexcept nogil:
     """Return (y^T line, |y|^T |line|), where y is `by_id`."""
-    cdef Pair total = pair_of(0, 0)
-    cdef double term
+    cdef SizedSum total = sized_of(0, 0)
+    cdef Scalar term
     cdef int32_t k
     for k in range(line.count):
-        term = by_id[line.index[k]] * line.value[k]
-        total = pair_add(total, pair_of(term, fabs(term)))
+        term = times(by_id[line.index[k]], line.value[k])
+        total = sized_add(total, sized_term(term))
     return total
 
 
-cdef void multiply(const Matrix* matrix, const double* x, Pair* by_id) noexcept nogil:
+cdef void multiply(const Matrix* matrix, const Scalar* x, SizedSum* by_id) noexcept nogil:
     """Leave (B x, |B| |x|) at each row's id."""
     cdef int32_t j, row_id
     memset(by_id, 0, residual_scratch(matrix))
     for j in range(matrix.columns):
-        scatter_with_sizes(by_id, matrix_column(matrix, j), x[j], fabs(x[j]))
+        scatter_with_sizes(by_id, matrix_column(matrix, j), x[j], abs1(x[j]))
     for row_id in range(matrix.ids if matrix.uses_row_ids else 0):
         if matrix.row_of_id[row_id] < GONE:
             scatter_with_sizes(
                 by_id,
                 area_entries(&matrix.area, TERMS, -2 - matrix.row_of_id[row_id]),
-                pair_first(by_id[row_id]),
-                pair_second(by_id[row_id]),
+                sized_value(by_id[row_id]),
+                sized_size(by_id[row_id]),
             )
 
 
-cdef inline Pair sum_line_with_sizes(const Pair* by_id, Entries line) noexcept nogil:
+cdef inline SizedSum sum_line_with_sizes(const SizedSum* by_id, Entries line) noexcept nogil:
     """As `sum_line`, for a vector that brings its own magnitudes."""
-    cdef Pair total = pair_of(0, 0)
+    cdef SizedSum total = sized_of(0, 0)
     cdef int32_t k
     for k in range(line.count):
-        total = pair_add(total, pair_multiply(by_id[line.index[k]], pair_of(line.value[k], fabs(line.value[k]))))
+        total = sized_add(total, sized_multiply(by_id[line.index[k]], sized_term(line.value[k])))
     return total
 
 
-cdef void index_by_id(const Matrix* matrix, const double* y, Pair* by_id) noexcept nogil:
+cdef void index_by_id(const Matrix* matrix, const Scalar* y, SizedSum* by_id) noexcept nogil:
     """Make the vector whose products with the stored columns of a modified matrix are (B^T y, |B^T| |y|)."""
     cdef int32_t row_id, row
     for row_id in range(matrix.ids):  # a term names only older ids
@@ -57,23 +57,23 @@ cdef void index_by_id(const Matrix* matrix, const double* y, Pair* by_id) noexce
         if row < GONE:
             by_id[row_id] = sum_line_with_sizes(by_id, area_entries(&matrix.area, TERMS, -2 - row))
         else:
-            by_id[row_id] = pair_of(y[row], fabs(y[row])) if row >= 0 else pair_of(0, 0)
+            by_id[row_id] = sized_term(y[row]) if row >= 0 else sized_of(0, 0)
 
 
-cdef inline double worse_error(double error, double residual, double size) noexcept nogil:
+cdef inline double worse_error(double error, Scalar residual, double size) noexcept nogil:
     """Take one more row into the backward error. A residual below DBL_MIN is underflow, and does not count."""
-    if fabs(residual) <= error * size + DBL_MIN or residual == 0:
+    if abs1(residual) <= error * size + DBL_MIN or residual == 0:
         return error
-    return max(error, fabs(residual) / size) if fabs(residual) <= DBL_MAX else INFINITY
+    return max(error, abs1(residual) / size) if abs1(residual) <= DBL_MAX else INFINITY
 
 
 cdef double matrix_residual(
-    const Matrix* matrix, bint transposed, const double* x, const double* b, double* residual, double* sizes,
-    double* scratch,
+    const Matrix* matrix, bint transposed, const Scalar* x, const Scalar* b, Scalar* residual, double* sizes,
+    Scalar* scratch,
 ) noexcept nogil:
-    cdef Pair* by_id = <Pair*>scratch
+    cdef SizedSum* by_id = <SizedSum*>scratch
     cdef double error = 0
-    cdef Pair product
+    cdef SizedSum product
     cdef int32_t i
     if not transposed:
         multiply(matrix, x, by_id)
@@ -86,37 +86,37 @@ cdef double matrix_residual(
             product = sum_line_with_sizes(by_id, matrix_column(matrix, i))
         else:
             product = sum_line(x, matrix_column(matrix, i))
-        residual[i] = b[i] - pair_first(product)
-        sizes[i] = pair_second(product) + fabs(b[i])
+        residual[i] = b[i] - sized_value(product)
+        sizes[i] = sized_size(product) + abs1(b[i])
         error = worse_error(error, residual[i], sizes[i])
     return error
 
 
-cdef inline Pair dot_by_row(const Matrix* matrix, Entries line, const double* y) noexcept nogil:
+cdef inline SizedSum dot_by_row(const Matrix* matrix, Entries line, const Scalar* y) noexcept nogil:
     """As `sum_line`, for y indexed by row. Replaced rows and rank-one terms are skipped."""
-    cdef Pair total = pair_of(0, 0)
+    cdef SizedSum total = sized_of(0, 0)
     cdef int32_t k, row
-    cdef double term
+    cdef Scalar term
     for k in range(line.count):
         row = row_of(matrix, line.index[k])
         term = y[row] * line.value[k] if row >= 0 else 0
-        total = pair_add(total, pair_of(term, fabs(term)))
+        total = sized_add(total, sized_term(term))
     return total
 
 
-cdef Pair bilinear_form(const Matrix* matrix, const double* y, const Vector* x, double* scratch) noexcept nogil:
+cdef SizedSum bilinear_form(const Matrix* matrix, const Scalar* y, const Vector* x, Scalar* scratch) noexcept nogil:
     """Return y^T B x, and |y|^T (|B| + W) |x|, where W holds the ROUNDOFF magnitudes."""
     cdef bint has_terms = has_stored_terms(matrix)
-    cdef Pair total = pair_of(0, 0), column
+    cdef SizedSum total = sized_of(0, 0), column
     cdef int32_t k, j
     if has_terms:
-        index_by_id(matrix, y, <Pair*>scratch)
+        index_by_id(matrix, y, <SizedSum*>scratch)
     for k in range(x.count):
         j = x.indices[k]
         if has_terms:
-            column = sum_line_with_sizes(<Pair*>scratch, matrix_column(matrix, j))
+            column = sum_line_with_sizes(<SizedSum*>scratch, matrix_column(matrix, j))
         else:
             column = dot_by_row(matrix, matrix_column(matrix, j), y)
-        column = pair_add(column, pair_of(0, pair_second(dot_by_row(matrix, matrix_roundoff(matrix, j), y))))
-        total = pair_add(total, pair_multiply(column, pair_of(vector_values(x)[j], fabs(vector_values(x)[j]))))
+        column = sized_add(column, sized_of(0, sized_size(dot_by_row(matrix, matrix_roundoff(matrix, j), y))))
+        total = sized_add(total, sized_multiply(column, sized_term(vector_values(x)[j])))
     return total

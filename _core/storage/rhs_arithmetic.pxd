@@ -1,69 +1,86 @@
-# Arithmetic on one right-hand side (a double), on two at once (a Pair), or on eight (an Octet). Cython compiles a
-# function that takes a fused type once for each member, so that every solve is written only once.
+# Arithmetic on one right-hand side (a Scalar), on two at once, or on the LANES of an Octet. Cython compiles a function
+# that takes a fused type once for each member, so that every solve is written only once.
+#
+# A limit has the type of what it bounds, and no imaginary part.
 
 # The solves of a simplex pivot, which drop roundoff.
 ctypedef fused Rhs:
-    double
-    Pair
+    Scalar
+    TwoScalars
 
 # These, and the solves for many dense right-hand sides.
 ctypedef fused AnyRhs:
-    double
-    Pair
+    Scalar
+    TwoScalars
     Octet
-
-cdef enum:
-    OCTET = 8
 
 
 cdef inline int nrhs_of(AnyRhs x) noexcept nogil:
-    return sizeof(x) // sizeof(double)
+    return sizeof(x) // sizeof(Scalar)
 
 
 cdef inline void clear(AnyRhs* x) noexcept nogil:
-    if AnyRhs is double:
+    if AnyRhs is Scalar:
         x[0] = 0
-    elif AnyRhs is Pair:
-        x[0] = pair_of(0, 0)
+    elif AnyRhs is TwoScalars:
+        x[0] = two_of(0, 0)
     else:
         x[0] = octet_of(0)
 
 
-cdef inline AnyRhs times(AnyRhs x, double factor) noexcept nogil:
-    if AnyRhs is double:
-        return x * factor
-    elif AnyRhs is Pair:
-        return pair_multiply(x, pair_of(factor, factor))
+cdef inline AnyRhs times(AnyRhs x, Scalar factor) noexcept nogil:
+    if AnyRhs is Scalar:
+        return scalar_multiply(x, factor)
+    elif AnyRhs is TwoScalars:
+        return two_times(x, factor)
+    else:
+        return lanes_times(x, factor)
+
+
+cdef inline AnyRhs times_real(AnyRhs x, double factor) noexcept nogil:
+    if AnyRhs is Scalar:
+        return scalar_scale(x, factor)
+    elif AnyRhs is TwoScalars:
+        return two_scale(x, pair_of(factor, factor))
     else:
         return octet_scale(x, factor)
 
 
 cdef inline AnyRhs plus(AnyRhs x, AnyRhs y) noexcept nogil:
-    if AnyRhs is double:
-        return x + y
-    elif AnyRhs is Pair:
-        return pair_add(x, y)
+    if AnyRhs is Scalar:
+        return scalar_add(x, y)
+    elif AnyRhs is TwoScalars:
+        return two_add(x, y)
     else:
         return octet_add(x, y)
 
 
 cdef inline AnyRhs minus(AnyRhs x, AnyRhs y) noexcept nogil:
-    if AnyRhs is double:
-        return x - y
-    elif AnyRhs is Pair:
-        return pair_subtract(x, y)
+    if AnyRhs is Scalar:
+        return scalar_subtract(x, y)
+    elif AnyRhs is TwoScalars:
+        return two_subtract(x, y)
     else:
         return octet_subtract(x, y)
 
 
 cdef inline bint exceeds(AnyRhs x, AnyRhs limit) noexcept nogil:
     """Whether any component is above its limit in magnitude, or is NaN."""
-    if AnyRhs is double:
-        return not fabs(x) <= limit
-    elif AnyRhs is Pair:
-        return pair_exceeds(x, limit)
+    if AnyRhs is Scalar:
+        return not abs1(x) <= real_part(limit)
+    elif AnyRhs is TwoScalars:
+        return two_exceeds(x, limit)
     else:
         return True
+
+
+cdef inline AnyRhs without_small(AnyRhs x, AnyRhs limit) noexcept nogil:
+    if AnyRhs is Scalar:
+        return drop_small(x, real_part(limit))
+    elif AnyRhs is TwoScalars:
+        return two_drop_small(x, limit)
+    else:
+        return x
 
 
 cdef inline bint are_zero(const Rhs* x, const int count) noexcept nogil:
@@ -76,16 +93,7 @@ cdef inline bint are_zero(const Rhs* x, const int count) noexcept nogil:
     return not bits
 
 
-cdef inline AnyRhs without_small(AnyRhs x, AnyRhs limit) noexcept nogil:
-    if AnyRhs is double:
-        return drop_small(x, limit)
-    elif AnyRhs is Pair:
-        return pair_drop_small(x, limit)
-    else:
-        return x
-
-
-cdef inline AnyRhs dot(AnyRhs* x, const int32_t* index, const double* value, Py_ssize_t count) noexcept nogil:
+cdef inline AnyRhs dot(AnyRhs* x, const int32_t* index, const Scalar* value, Py_ssize_t count) noexcept nogil:
     """The product of x with a sparse line. Four running sums hide the latency of the additions."""
     cdef AnyRhs a, b, c, d
     cdef Py_ssize_t k = 0
@@ -104,7 +112,7 @@ cdef inline AnyRhs dot(AnyRhs* x, const int32_t* index, const double* value, Py_
 
 
 cdef inline void subtract_line(
-    AnyRhs* x, AnyRhs factor, const int32_t* index, const double* value, Py_ssize_t count
+    AnyRhs* x, AnyRhs factor, const int32_t* index, const Scalar* value, Py_ssize_t count
 ) noexcept nogil:
     """x -= factor * line, whose indices are distinct."""
     cdef Py_ssize_t k = 0, i, j
@@ -123,3 +131,8 @@ cdef inline Pair random_pair(uint64_t* state) noexcept nogil:
     state[0] = state[0] * <uint64_t>6364136223846793005 + <uint64_t>1442695040888963407
     cdef double a = <int32_t>(state[0] >> 32) / 2147483648.0, b = <int32_t>(state[0] >> 12) / 2147483648.0
     return pair_of(a + copysign(1, a), b + copysign(1, b))
+
+
+cdef inline TwoScalars random_two(uint64_t* state) noexcept nogil:
+    """Real numbers do for a complex matrix too: they probe both parts of a vector at once."""
+    return two_of_reals(random_pair(state))

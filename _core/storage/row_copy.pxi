@@ -13,7 +13,7 @@ cdef Status copy_by_rows(Matrix* matrix) noexcept nogil:
     if (
         reserve_ahead(&copy.start, (copy.ids + 2) * sizeof(int32_t))
         or reserve_ahead(&copy.column, entries * sizeof(int32_t))
-        or reserve_ahead(&copy.value, entries * sizeof(double))
+        or reserve_ahead(&copy.value, entries * sizeof(Scalar))
         or reserve_ahead(&copy.is_changed, copy.columns)
         or reserve_ahead(&copy.changed, copy.columns * sizeof(int32_t))
     ):
@@ -61,7 +61,7 @@ cdef bint extend_row_copy(Matrix* matrix, const Matrix* transposed_rows) noexcep
     if (
         reserve_ahead(&copy.start, (matrix.rows + transposed_rows.columns + 2) * sizeof(int32_t))
         or reserve_ahead(&copy.column, entries * sizeof(int32_t))
-        or reserve_ahead(&copy.value, entries * sizeof(double))
+        or reserve_ahead(&copy.value, entries * sizeof(Scalar))
     ):
         return False
     for i in range(transposed_rows.columns):

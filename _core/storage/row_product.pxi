@@ -15,18 +15,18 @@ cdef enum:
     LISTED_ENTRY_COLUMNS = 6  # Listing and later clearing one entry costs about as much as scanning this many.
 
 
-cdef int64_t multiply_by_columns(const Matrix* matrix, int32_t first, const double* y, Vector* result) noexcept nogil:
+cdef int64_t multiply_by_columns(const Matrix* matrix, int32_t first, const Scalar* y, Vector* result) noexcept nogil:
     """Handle the columns from `first` on, and return the number of their entries."""
-    cdef double* sums = vector_values(result)
+    cdef Scalar* sums = vector_values(result)
     cdef int32_t* listed = result.indices
     cdef Py_ssize_t j, k, count = result.count
     cdef int64_t entries = 0
     cdef Entries column
-    cdef double total
+    cdef Scalar total
     for j in range(first, matrix.columns):
         column, total = matrix_column(matrix, <int32_t>j), 0
         for k in range(column.count):
-            total += column.value[k] * y[column.index[k]]
+            total = plus(total, times(y[column.index[k]], column.value[k]))
         sums[j], listed[count] = total + 0.0, <int32_t>j  # Adding 0 turns -0, which a Vector must not hold, into 0.
         count += total != 0
         entries += column.count
@@ -35,36 +35,34 @@ cdef int64_t multiply_by_columns(const Matrix* matrix, int32_t first, const doub
 
 
 cdef void multiply_by_rows(const RowCopy* copy, const Vector* y, Vector* result) noexcept nogil:
-    cdef double* sums = vector_values(result)
+    cdef Scalar* sums = vector_values(result)
     cdef const int32_t* column = copy.column
-    cdef const double* value = copy.value
+    cdef const Scalar* value = copy.value
     cdef Py_ssize_t n, i, at
-    cdef double factor
+    cdef Scalar factor
     for n in range(y.count):
         i = y.indices[n]
         factor = vector_values(y)[i]
         for at in range(copy.start[i], copy.start[i + 1]):
-            sums[column[at]] += factor * value[at] + 0.0
+            sums[column[at]] += times(factor, value[at]) + 0.0
     result.count = list_large(sums, 1, copy.columns, 0, result.indices)
 
 
 cdef void multiply_by_rows_listing(const RowCopy* copy, const Vector* y, Vector* result) noexcept nogil:
     """A sum that cancels is stored as -0 meanwhile, so only a column that is not yet listed has no bit set."""
-    cdef double* sums = vector_values(result)
+    cdef Scalar* sums = vector_values(result)
     cdef int32_t* listed = result.indices
     cdef const int32_t* column = copy.column
-    cdef const double* value = copy.value
+    cdef const Scalar* value = copy.value
     cdef Py_ssize_t n, i, j, at, count = 0, kept = 0
-    cdef double factor, total
-    cdef uint64_t bits
+    cdef Scalar factor, total
     for n in range(y.count):
         i = y.indices[n]
         factor = vector_values(y)[i]
         for at in range(copy.start[i], copy.start[i + 1]):
             j = column[at]
-            memcpy(&bits, sums + j, sizeof(bits))
             listed[count] = <int32_t>j
-            count += bits == 0
+            count += are_zero(sums + j, 1)
             total = sums[j] + factor * value[at]
             sums[j] = total if total != 0 else -0.0
     for n in range(count):

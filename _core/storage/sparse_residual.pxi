@@ -15,7 +15,7 @@ cdef void subtract_columns(const Matrix* matrix, const Vector* x, Sum* total) no
                 add_term(total, row, -column.value[k] * vector_values(x)[x.indices[n]])
 
 
-cdef void subtract_changed_column(Matrix* matrix, int32_t j, const double* y, Sum* total) noexcept nogil:
+cdef void subtract_changed_column(Matrix* matrix, int32_t j, const Scalar* y, Sum* total) noexcept nogil:
     cdef Entries column = matrix_column(matrix, j)
     cdef int32_t k, row
     for k in range(column.count):
@@ -27,7 +27,7 @@ cdef void subtract_changed_column(Matrix* matrix, int32_t j, const double* y, Su
 
 cdef void subtract_rows(Matrix* matrix, const RowCopy* copy, const Vector* y, Sum* total) noexcept nogil:
     """Subtract B^T y from the sum, reading the columns that the RowCopy lacks from the matrix."""
-    cdef const double* values = vector_values(y)
+    cdef const Scalar* values = vector_values(y)
     cdef int32_t n, at, row_id
     for n in range(y.count):
         row_id = id_of(matrix, y.indices[n])
@@ -52,10 +52,10 @@ cdef double sparse_residual(
     cdef size_t rows = matrix.rows | SIZE_ROUNDING
     cdef double error = 0
     cdef int32_t k, row
-    cdef Pair total
+    cdef SizedSum total
     if (
         (transposed and not copy)
-        or reserve_zeroed(&workspace.totals, rows * sizeof(Pair))
+        or reserve_zeroed(&workspace.totals, rows * sizeof(SizedSum))
         or reserve(&workspace.rows, (rows + 1) * sizeof(int32_t))
     ):
         return INFINITY
@@ -68,9 +68,9 @@ cdef double sparse_residual(
     vector_clear(residual)
     for k in range(workspace.count):
         row = workspace.rows[k]
-        total, workspace.totals[row] = workspace.totals[row], pair_of(0, 0)
-        error = worse_error(error, pair_first(total), pair_second(total))
-        if not fabs(pair_first(total)) <= negligible * pair_second(total):
-            vector_push(residual, row, pair_first(total))
+        total, workspace.totals[row] = workspace.totals[row], sized_of(0, 0)
+        error = worse_error(error, sized_value(total), sized_size(total))
+        if not abs1(sized_value(total)) <= negligible * sized_size(total):
+            vector_push(residual, row, sized_value(total))
     workspace.count = 0
     return error

@@ -26,7 +26,7 @@ cdef struct Line:
 
 cdef struct Area:
     int32_t* index
-    double* value
+    Scalar* value
     int32_t capacity
     int32_t static_end
     int32_t dynamic_start
@@ -78,7 +78,7 @@ cdef inline void area_place(Area* area, Line* line, int32_t capacity) noexcept n
     memset(area.index + line.start, 0, capacity * sizeof(int32_t))
 
 
-cdef inline void area_push(Area* area, Line* line, int32_t index, double value) noexcept nogil:
+cdef inline void area_push(Area* area, Line* line, int32_t index, Scalar value) noexcept nogil:
     """Append an entry to a line that has the capacity for it."""
     cdef int32_t at = line.start + line.count
     line.count += 1

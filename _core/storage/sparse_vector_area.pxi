@@ -29,7 +29,7 @@ cdef Status area_reserve(Area* area, int64_t size) noexcept nogil:
         return TOO_LARGE
     if not area.tight:
         size = min(size + size // AREA_SPARE_DIVISOR + AREA_SPARE, <int64_t>MAX_ENTRIES)
-    if reserve(&area.index, (size + READ_AHEAD) * sizeof(int32_t)) or reserve(&area.value, size * sizeof(double)):
+    if reserve(&area.index, (size + READ_AHEAD) * sizeof(int32_t)) or reserve(&area.value, size * sizeof(Scalar)):
         return NO_MEMORY
     area.capacity = <int32_t>size
     return OK
@@ -95,7 +95,7 @@ cdef void compact(Area* area) noexcept nogil:
         line.start = free_end
         memmove(area.index + free_end, area.index + at, line.capacity * sizeof(int32_t))
         if not area.pattern_only[name % FILES]:
-            memmove(area.value + free_end, area.value + at, line.count * sizeof(double))
+            memmove(area.value + free_end, area.value + at, line.count * sizeof(Scalar))
     area.dynamic_start = free_end
     area.compactions += 1
 
@@ -133,6 +133,6 @@ cdef Status area_move(Area* area, int file, int32_t number, int64_t count) noexc
     line.count = old.count
     memcpy(area.index + line.start, area.index + old.start, old.count * sizeof(int32_t))
     if not area.pattern_only[file]:
-        memcpy(area.value + line.start, area.value + old.start, old.count * sizeof(double))
+        memcpy(area.value + line.start, area.value + old.start, old.count * sizeof(Scalar))
     area.moves += 1
     return OK

@@ -1,7 +1,7 @@
 # L and U as the multifrontal method leaves them: the columns of L and the rows of U, without the diagonal.
 #
 # The steps of one front form a supernode. Its lines in each triangle share one list of indices, each starting one
-# later than the last. So an entry takes about 8 bytes, against 24 in the four files of the Factors:
+# later than the last. So a real entry takes about 8 bytes, against 24 in the four files of the Factors:
 #
 #     index    | k+1  k+2  i  j  ... |     line k starts here,
 #                     ^                    line k + 1 here, and so on
@@ -18,7 +18,7 @@ cdef struct Supernodes:
     SharedLine* lines[2]  # by triangle
     int32_t* end  # by step: the first step after its supernode
     int32_t* index
-    double* value
+    Scalar* value
     int64_t index_size
     int64_t value_size
     int64_t nonzeros[2]

@@ -8,7 +8,7 @@
 cdef struct Triangle:
     const SharedLine* lines
     const int32_t* index
-    const double* value
+    const Scalar* value
 
 cdef struct Triangles:
     int32_t first  # the steps before it are left out
@@ -17,7 +17,7 @@ cdef struct Triangles:
     Triangle lower  # by columns
     Triangle upper  # by columns, or with `upper_by_rows` by rows; every row then has the number of its step
     bint upper_by_rows
-    const double* pivot
+    const Scalar* pivot
     const double* magnitude  # by step: the largest input in its column
     double growth  # of U over those magnitudes
     const int32_t* row_of_step
@@ -25,7 +25,7 @@ cdef struct Triangles:
     int32_t dense_start  # the steps from here on are the first columns of a block in LAPACK's layout
     int32_t dense_rows
     const int32_t* dense_row
-    const double* dense
+    const Scalar* dense
 
 cdef extern from *:
     # A pivot below this fraction of its estimated sensitivity may be roundoff. The margin over eps covers unlucky
@@ -36,6 +36,6 @@ cdef extern from *:
     const double SMALL_PIVOT_RATIO "1e-8"
 
 
-cdef inline bint is_suspicious(double pivot, double growth, double y_size, double x_size) noexcept nogil:
+cdef inline bint is_suspicious(Scalar pivot, double growth, double y_size, double x_size) noexcept nogil:
     """The screen of factor/roundoff_pivots.pxi, for estimates of the norms of y and x. It fails on NaN."""
-    return not fabs(pivot) > SUSPICIOUS * growth * y_size * x_size
+    return not abs1(pivot) > SUSPICIOUS * growth * y_size * x_size

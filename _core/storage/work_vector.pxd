@@ -1,4 +1,4 @@
-# The work vector of the solves, indexed by step. With two right-hand sides, `values` is read as an array of Pair.
+# The work vector of the solves, indexed by step. With two right-hand sides, `values` is read as an array of TwoScalars.
 #
 # It is in one of four states:
 #
@@ -10,7 +10,7 @@
 #                  of at most `drop_tolerance` are still to be dropped, and `count` is only an estimate
 
 cdef struct Work:
-    double* values
+    Scalar* values
     int32_t* indices
     int32_t count
     int32_t dense_size
@@ -21,7 +21,7 @@ cdef struct Work:
 # A sparse line with storage of its own.
 cdef struct Packed:
     int32_t* index
-    double* value
+    Scalar* value
     int32_t count
 
 cdef void work_visit(Work* work, BufferTraversal* traversal) noexcept nogil
@@ -38,7 +38,7 @@ cdef inline Entries packed_entries(const Packed* packed) noexcept nogil:
     return entries_of(packed.index, packed.value, packed.count)
 
 
-cdef inline void packed_push(Packed* packed, int32_t index, double value) noexcept nogil:
+cdef inline void packed_push(Packed* packed, int32_t index, Scalar value) noexcept nogil:
     packed.index[packed.count], packed.value[packed.count] = index, value
     packed.count += 1
 
@@ -48,7 +48,7 @@ cdef inline void work_need_list(Work* work, int nrhs) noexcept nogil:
         work_leave_dense_mode(work, nrhs)
 
 
-cdef inline void work_put(Work* work, int32_t step, double value) noexcept nogil:
+cdef inline void work_put(Work* work, int32_t step, Scalar value) noexcept nogil:
     work.values[step] = value
     work.indices[work.count] = step
     work.count += 1

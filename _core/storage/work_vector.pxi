@@ -11,7 +11,7 @@ cdef Status work_reserve(Work* work, int32_t capacity) noexcept nogil:
     """Allocate for `capacity` steps in a work vector at rest."""
     cdef size_t steps = max(capacity, work.capacity)
     if (
-        reserve_zeroed(&work.values, 2 * steps * sizeof(double))
+        reserve_zeroed(&work.values, 2 * steps * sizeof(Scalar))
         or reserve(&work.indices, (2 * steps + 1) * sizeof(int32_t))
         or bitset_reserve(&work.pattern, steps)
     ):
@@ -22,7 +22,7 @@ cdef Status work_reserve(Work* work, int32_t capacity) noexcept nogil:
 
 cdef void work_leave_dense_mode(Work* work, int nrhs) noexcept nogil:
     """Drop the small values of the first right-hand side, and list the nonzeros."""
-    cdef double* x = work.values
+    cdef Scalar* x = work.values
     cdef Py_ssize_t step, count = 0
     for step in range(work.dense_size):
         x[step * nrhs] = drop_small(x[step * nrhs], work.drop_tolerance)
@@ -49,7 +49,7 @@ cdef void work_pattern_to_list(Work* work) noexcept nogil:
 cdef void work_pack(const Work* work, int nrhs, Packed* packed) noexcept nogil:
     """Copy out the nonzeros of the first of `nrhs` right-hand sides."""
     cdef Py_ssize_t k, step, count = 0
-    cdef const double* x = work.values
+    cdef const Scalar* x = work.values
     if work.dense_size:
         count = list_large(x, nrhs, work.dense_size, work.drop_tolerance, packed.index)
     else:
@@ -64,7 +64,7 @@ cdef void work_pack(const Work* work, int nrhs, Packed* packed) noexcept nogil:
 cdef void work_clear(Work* work, int nrhs) noexcept nogil:
     cdef Py_ssize_t k
     if work.dense_size:
-        memset(work.values, 0, <size_t>work.dense_size * nrhs * sizeof(double))
+        memset(work.values, 0, <size_t>work.dense_size * nrhs * sizeof(Scalar))
     else:
         for k in range(work.count):
             work.values[work.indices[k] * nrhs] = work.values[work.indices[k] * nrhs + nrhs - 1] = 0
@@ -80,4 +80,4 @@ cdef Status packed_reserve(Packed* packed, size_t capacity) noexcept nogil:
     # One spare entry takes the stores of branch-free filters.
     if reserve(&packed.index, (capacity + 1) * sizeof(int32_t)):
         return NO_MEMORY
-    return reserve(&packed.value, (capacity + 1) * sizeof(double))
+    return reserve(&packed.value, (capacity + 1) * sizeof(Scalar))

@@ -18,7 +18,7 @@ cdef double NEGLIGIBLE = 1e-15  # a multiplier this small changes the row by les
 cdef struct RowOperation:
     int32_t step
     bint interchange
-    double multiplier
+    Scalar multiplier
 
 # One update's operations, which stop before `end`. The working row starts as step `source` and ends as step `target`.
 cdef struct Sequence:
@@ -30,7 +30,7 @@ cdef struct Sequence:
 cdef struct RowEntry:
     int32_t row
     int32_t column
-    double value
+    Scalar value
 
 cdef struct RowEtaFile:
     UpdateState update_state
@@ -51,8 +51,8 @@ cdef inline void run_forward(const RowEtaFile* etas, int32_t k, Work* work) noex
     """Apply the row operations of update k to the work vector."""
     cdef const Sequence* sequence = &etas.sequences[k]
     cdef const RowOperation* operation
-    cdef double* x = work.values
-    cdef double carried = x[sequence.source]
+    cdef Scalar* x = work.values
+    cdef Scalar carried = x[sequence.source]
     cdef int64_t at
     x[sequence.source] = 0
     for at in range(sequence_start(etas, k), sequence.end):
@@ -70,8 +70,8 @@ cdef inline void run_backward(const RowEtaFile* etas, int32_t k, Work* work) noe
     """Apply the transpose of `run_forward`."""
     cdef const Sequence* sequence = &etas.sequences[k]
     cdef const RowOperation* operation
-    cdef double* x = work.values
-    cdef double carried = x[sequence.target]
+    cdef Scalar* x = work.values
+    cdef Scalar carried = x[sequence.target]
     cdef int64_t at
     x[sequence.target] = 0
     for at in range(sequence.end - 1, sequence_start(etas, k) - 1, -1):
@@ -122,7 +122,7 @@ cdef void commit_pending_update(RowEtaFile* etas, int32_t source, int32_t target
     etas.update_state.entries = etas.pending_operations
 
 
-cdef void add_row_of_upper(const Factors* factors, int32_t step, double factor, Work* work) noexcept nogil:
+cdef void add_row_of_upper(const Factors* factors, int32_t step, Scalar factor, Work* work) noexcept nogil:
     """Add factor times a row of U to the working row, without its pivot and its deleted columns."""
     cdef Entries row = area_entries(&factors.area, U_ROWS, step)
     cdef int32_t k
@@ -132,7 +132,7 @@ cdef void add_row_of_upper(const Factors* factors, int32_t step, double factor, 
             bitset_add(&work.pattern, row.index[k])
 
 
-cdef Status trade_places(RowEtaFile* etas, int32_t step, double pivot, double multiplier, Work* work) noexcept nogil:
+cdef Status trade_places(RowEtaFile* etas, int32_t step, Scalar pivot, Scalar multiplier, Work* work) noexcept nogil:
     """Record the working row as the pending new row of `step`, then multiply it by -multiplier."""
     cdef int32_t k, column
     work_pattern_to_list(work)
@@ -152,7 +152,7 @@ cdef Status trade_places(RowEtaFile* etas, int32_t step, double pivot, double mu
 cdef Status clear_row(RowEtaFile* etas, const Factors* factors, int32_t leaving, Work* work) noexcept nogil:
     """Eliminate the leaving row into pending operations and rows. `carry_spike` does the spike's column."""
     cdef Status status = OK
-    cdef double entry, multiplier
+    cdef Scalar entry, multiplier
     cdef bint interchange
     add_row_of_upper(factors, leaving, 1, work)
     cdef int32_t step = bitset_first(&work.pattern, 0)
@@ -160,11 +160,11 @@ cdef Status clear_row(RowEtaFile* etas, const Factors* factors, int32_t leaving,
         bitset_remove(&work.pattern, step)
         entry, work.values[step] = work.values[step], 0
         multiplier = entry * factors.reciprocal[step]
-        interchange = fabs(multiplier) * etas.update_state.threshold > 1
+        interchange = abs1(multiplier) * etas.update_state.threshold > 1
         if interchange:
             multiplier = 1 / multiplier
             status = trade_places(etas, step, entry, multiplier, work)
-        if not status and (interchange or fabs(multiplier) > NEGLIGIBLE):
+        if not status and (interchange or abs1(multiplier) > NEGLIGIBLE):
             add_row_of_upper(factors, step, 1 if interchange else -multiplier, work)
             status = add_pending_operation(etas, RowOperation(step, interchange, multiplier))
         step = bitset_first(&work.pattern, step)
@@ -214,7 +214,7 @@ cdef void erase_row(Factors* factors, int32_t step) noexcept nogil:
         column.count -= 1
         rest = column.start + column.count - at
         memmove(area.index + at, area.index + at + 1, rest * sizeof(int32_t))
-        memmove(area.value + at, area.value + at + 1, rest * sizeof(double))
+        memmove(area.value + at, area.value + at + 1, rest * sizeof(Scalar))
     lines_of(factors, U_ROWS)[step].count = 0
     factors.appended_entries[1] -= row.count
 
@@ -233,7 +233,7 @@ cdef void store_new_rows(const RowEtaFile* etas, Factors* factors) noexcept nogi
             factors.appended_entries[1] += 1
 
 
-cdef double carry_spike(RowEtaFile* etas, const Replacement* change, int32_t target, Work* work) noexcept nogil:
+cdef Scalar carry_spike(RowEtaFile* etas, const Replacement* change, int32_t target, Work* work) noexcept nogil:
     """Apply the pending operations to the spike. Return the new pivot; the rest stays in the work vector."""
     cdef int32_t k
     for k in range(change.spike.count):
@@ -241,7 +241,7 @@ cdef double carry_spike(RowEtaFile* etas, const Replacement* change, int32_t tar
         bitset_add(&work.pattern, change.spike.index[k])
     etas.sequences[etas.count] = Sequence(change.step, target, etas.pending_operations)
     run_forward(etas, etas.count, work)
-    cdef double pivot = work.values[target]
+    cdef Scalar pivot = work.values[target]
     work.values[target] = 0
     work_pattern_to_list(work)
     return pivot
@@ -249,7 +249,7 @@ cdef double carry_spike(RowEtaFile* etas, const Replacement* change, int32_t tar
 
 cdef void append_spike(Factors* factors, int32_t step, Work* work) noexcept nogil:
     """Store the work vector as the step's column of U. It is packed in the area's gap, where it will stay."""
-    cdef double* packed = factors.area.value + factors.area.static_end
+    cdef Scalar* packed = factors.area.value + factors.area.static_end
     cdef int32_t k
     for k in range(work.count):
         packed[k] = work.values[work.indices[k]]
@@ -268,12 +268,12 @@ cdef Status bg_replace(
     )
     if status:
         return status
-    cdef double pivot = carry_spike(etas, change, factors.size, work)
+    cdef Scalar pivot = carry_spike(etas, change, factors.size, work)
     status = secure_new_rows(etas, factors, work.count) if is_safe_pivot(pivot) else NEEDS_FACTORIZATION
     if not status:
         store_new_rows(etas, factors)
         for at in range(sequence_start(etas, etas.count), etas.pending_operations):
-            update_state.largest_multiplier = max(update_state.largest_multiplier, fabs(etas.operations[at].multiplier))
+            update_state.largest_multiplier = max(update_state.largest_multiplier, abs1(etas.operations[at].multiplier))
         step[0] = factors_append_step(factors)
         delete_pivot(factors, change.step)
         factors.reciprocal[step[0]] = 1 / pivot

@@ -12,7 +12,7 @@
 cdef Status ft_replace(
     UpdateState* update_state, Factors* factors, Work* work, const Replacement* change, int32_t* step
 ) noexcept nogil:
-    cdef double old_reciprocal = factors.reciprocal[change.step], reciprocal = old_reciprocal / change.pivot
+    cdef Scalar old_reciprocal = factors.reciprocal[change.step], reciprocal = old_reciprocal / change.pivot
     cdef int32_t k
     cdef double largest = 0
     if not is_safe_pivot(reciprocal):
@@ -26,8 +26,8 @@ cdef Status ft_replace(
     factors.reciprocal[step[0]] = reciprocal
     factors_append_line(factors, U_COLUMNS, step[0], change.spike, 1, step[0])
     for k in range(change.row.count):
-        largest = max(largest, fabs(change.row.value[k]))
-    update_state.largest_multiplier = max(update_state.largest_multiplier, largest / fabs(old_reciprocal))
+        largest = max(largest, abs1(change.row.value[k]))
+    update_state.largest_multiplier = max(update_state.largest_multiplier, largest / abs1(old_reciprocal))
     return OK
 
 

@@ -15,7 +15,7 @@ cdef struct Replacement:
     Entries spike  # of the entering one
     Entries row  # the leaving column's unit vector, after the transposed solve with U
     Entries solution  # B^-1 times the entering column, if the method wants it
-    double pivot  # the solution's entry at `step`
+    Scalar pivot  # the solution's entry at `step`
     double magnitude  # of the entering column's largest entry
 
 # Every method's state starts with this; the rest is its own, and starts as zeros.

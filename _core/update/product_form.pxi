@@ -13,7 +13,7 @@ cdef double CANCELLED = 16 * DBL_EPSILON  # a difference below this fraction of 
 cdef struct Eta:
     Line line
     int32_t step
-    double pivot
+    Scalar pivot
 
 cdef struct EtaFile:
     UpdateState update_state
@@ -23,22 +23,22 @@ cdef struct EtaFile:
 
 cdef void apply_eta(const Eta* eta, const Factors* factors, Work* work) noexcept nogil:
     """Solve with one eta matrix."""
-    cdef double* x = work.values
-    cdef double factor = x[eta.step] / eta.pivot, change
+    cdef Scalar* x = work.values
+    cdef Scalar factor = x[eta.step] / eta.pivot, change
     cdef int32_t at, step
     x[eta.step] = factor
     for at in range(eta.line.start, eta.line.start + eta.line.count):
         step, change = factors.area.index[at], factor * factors.area.value[at]
-        x[step] = 0 if fabs(x[step] - change) < CANCELLED * fabs(change) else x[step] - change
+        x[step] = 0 if abs1(x[step] - change) < CANCELLED * abs1(change) else x[step] - change
         bitset_add(&work.pattern, step)
 
 
 cdef void apply_etas(UpdateState* update_state, const Factors* factors, Work* work, bint transposed) noexcept nogil:
     """Solve with E_1 ... E_k, or with its transpose."""
     cdef EtaFile* file = <EtaFile*>update_state
-    cdef double* x = work.values
+    cdef Scalar* x = work.values
     cdef const Eta* eta
-    cdef double total
+    cdef Scalar total
     cdef int32_t k
     if not file.count:
         return

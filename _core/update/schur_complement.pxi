@@ -16,7 +16,7 @@ cdef enum:
     LIMIT = 100  # the largest order of C, which is dense, so that every solve and update costs its square
 
 # Row i holds row i of F, then row i of T.
-ctypedef double Row[2 * LIMIT]
+ctypedef Scalar Row[2 * LIMIT]
 
 cdef struct Complement:
     UpdateState update_state
@@ -27,9 +27,9 @@ cdef struct Complement:
     int32_t marked_order
 
 
-cdef inline double inner(const double* a, const double* b, int32_t count) noexcept nogil:
+cdef inline Scalar inner(const Scalar* a, const Scalar* b, int32_t count) noexcept nogil:
     """A dot product with two accumulators, so that successive additions do not wait for each other."""
-    cdef double even = 0, odd = 0
+    cdef Scalar even = 0, odd = 0
     cdef int32_t k
     for k in range(count // 2):
         even += a[2 * k] * b[2 * k]
@@ -37,7 +37,7 @@ cdef inline double inner(const double* a, const double* b, int32_t count) noexce
     return even + odd + (a[count - 1] * b[count - 1] if count % 2 else 0)
 
 
-cdef inline void subtract(double* target, double factor, const double* source, int32_t count) noexcept nogil:
+cdef inline void subtract(Scalar* target, Scalar factor, const Scalar* source, int32_t count) noexcept nogil:
     cdef int32_t k
     for k in range(count):
         target[k] -= factor * source[k]
@@ -49,8 +49,8 @@ cdef void solve_complement(
     """Solve with C, or its transpose, on the appended steps of the work vector."""
     cdef Complement* complement = <Complement*>update_state
     cdef Row* rows = complement.rows
-    cdef double* x = work.values + factors.order
-    cdef double[LIMIT] y
+    cdef Scalar* x = work.values + factors.order
+    cdef Scalar[LIMIT] y
     cdef int32_t n = complement.order, i, listed = work.count
     work.count = 0
     for i in range(listed):
@@ -75,15 +75,16 @@ cdef void solve_complement(
     update_state.work += 2 * n * n  # about the flops of F and T together
 
 
-cdef void clear_entry(UpdateState* update_state, double* upper, double* last, int32_t k, int32_t n) noexcept nogil:
+cdef void clear_entry(UpdateState* update_state, Scalar* upper, Scalar* last, int32_t k, int32_t n) noexcept nogil:
     """Combine row k and the last row, of `n`, so that the latter's entry k of T becomes zero."""
-    cdef double a = upper[LIMIT + k], b = last[LIMIT + k], norm
-    cdef double keep = 1, take = 0, cross = -b / a, stay = 1
+    cdef Scalar a = upper[LIMIT + k], b = last[LIMIT + k]
+    cdef double norm
+    cdef Scalar keep = 1, take = 0, cross = -b / a, stay = 1
     cdef int32_t part, j
     if update_state.givens:
-        norm = hypot(a, b)
-        keep, take, cross, stay = a / norm, b / norm, -b / norm, a / norm
-    elif fabs(b) > fabs(a):
+        norm = hypot(modulus(a), modulus(b))
+        keep, take, cross, stay = conjugate(a) / norm, conjugate(b) / norm, -b / norm, a / norm
+    elif abs1(b) > abs1(a):
         keep, take, cross, stay = 0, 1, 1, -a / b
     for part in range(2):
         for j in range(part * (LIMIT + k), part * LIMIT + n):
@@ -91,7 +92,7 @@ cdef void clear_entry(UpdateState* update_state, double* upper, double* last, in
     last[LIMIT + k] = 0
 
 
-cdef Status extend(Complement* complement, const double* column, const double* row, double corner) noexcept nogil:
+cdef Status extend(Complement* complement, const Scalar* column, const Scalar* row, Scalar corner) noexcept nogil:
     """Compute, in `pending`, the factors of C with one more row and column."""
     cdef int32_t n = complement.order, i, j
     if reserve(&complement.rows, LIMIT * sizeof(Row)) or reserve(&complement.pending, LIMIT * sizeof(Row)):
@@ -112,10 +113,10 @@ cdef Status extend(Complement* complement, const double* column, const double* r
     return OK if is_safe_pivot(pending[n][LIMIT + n]) else NEEDS_FACTORIZATION
 
 
-cdef void spread_appended(const Factors* factors, Entries line, double factor, double* dense) noexcept nogil:
+cdef void spread_appended(const Factors* factors, Entries line, Scalar factor, Scalar* dense) noexcept nogil:
     """Scatter factor times the line's entries in appended steps into a dense vector of C's size."""
     cdef int32_t k
-    memset(dense, 0, LIMIT * sizeof(double))
+    memset(dense, 0, LIMIT * sizeof(Scalar))
     for k in range(line.count):
         if line.index[k] >= factors.order:
             dense[line.index[k] - factors.order] = factor * line.value[k]
@@ -123,10 +124,10 @@ cdef void spread_appended(const Factors* factors, Entries line, double factor, d
 
 cdef Status border(
     Complement* complement, Factors* factors, Entries column, double magnitude, Entries row, double weight,
-    double corner
+    Scalar corner
 ) noexcept nogil:
     """Add a step whose column is `column` and whose row is weight * row. `corner` is the new entry of C."""
-    cdef double[LIMIT] dense_column, dense_row
+    cdef Scalar[LIMIT] dense_column, dense_row
     spread_appended(factors, column, 1 / magnitude, dense_column)
     spread_appended(factors, row, weight, dense_row)
     cdef Status status = (
@@ -149,7 +150,8 @@ cdef Status schur_replace(
     UpdateState* update_state, Factors* factors, Work* work, const Replacement* change, int32_t* step
 ) noexcept nogil:
     """Border with the spike and the row. The new corner of C is minus their product over the steps of B0."""
-    cdef double weight = factors.magnitude[change.step], product = 0
+    cdef double weight = factors.magnitude[change.step]
+    cdef Scalar product = 0
     cdef int32_t k
     for k in range(change.row.count):
         if change.row.index[k] < factors.order:

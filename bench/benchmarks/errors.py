@@ -14,7 +14,8 @@ def backward_error(matrix: sp.sparray | np.ndarray, x: np.ndarray, b: np.ndarray
     """
     if not np.isfinite(x).all():
         return np.inf
-    residual = b - matrix.astype(np.longdouble) @ x.astype(np.longdouble)
+    wide = np.result_type(matrix.dtype, x.dtype, np.longdouble)
+    residual = b - matrix.astype(wide) @ x.astype(wide)
     scale = abs(matrix).sum(axis=1).max() * np.abs(x).max() + np.abs(b).max()
     return _largest_ratio(np.abs(residual), np.broadcast_to(scale, residual.shape))
 

@@ -54,8 +54,10 @@ cdef extern from "spikelu.h" nogil:
         NO_BASIS "SPIKELU_NO_BASIS"
         OVERFLOWED "SPIKELU_OVERFLOWED"
         INACCURATE "SPIKELU_INACCURATE"
+        WRONG_DTYPE "SPIKELU_WRONG_DTYPE"
         BAD_OBJECT "SPIKELU_BAD_OBJECT"
         IN_USE "SPIKELU_IN_USE"
+        NOT_LOADED "SPIKELU_NOT_LOADED"
 
     enum:
         OPTION_METHOD "SPIKELU_OPTION_METHOD"
@@ -74,6 +76,11 @@ cdef extern from "spikelu.h" nogil:
         BARTELS_GOLUB "SPIKELU_BARTELS_GOLUB"
         PRODUCT_FORM "SPIKELU_PRODUCT_FORM"
         SCHUR "SPIKELU_SCHUR"
+
+    enum:
+        NOT_TRANSPOSED "SPIKELU_NOT_TRANSPOSED"
+        TRANSPOSED "SPIKELU_TRANSPOSED"
+        CONJUGATE_TRANSPOSED "SPIKELU_CONJUGATE_TRANSPOSED"
 
     enum:
         PARTIAL "SPIKELU_PARTIAL"
@@ -137,9 +144,9 @@ cdef extern from "spikelu.h" nogil:
         LU* lu, int32_t count, const int32_t* index, const double* value, Vector* out, Vector* also
     ) noexcept
     int solve "spikelu_table()->solve"(
-        LU* lu, bint transposed, const double* b, double* x, int32_t size, int32_t count, int refine
+        LU* lu, int transposed, const double* b, double* x, int32_t size, int32_t count, int refine
     ) noexcept
-    int solve_sparse "spikelu_table()->solve_sparse"(LU* lu, bint transposed, Vector* vector, int refine) noexcept
+    int solve_sparse "spikelu_table()->solve_sparse"(LU* lu, int transposed, Vector* vector, int refine) noexcept
     int update "spikelu_table()->update"(LU* lu, int32_t position, int32_t column) noexcept
     int update_entries "spikelu_table()->update_entries"(
         LU* lu, int32_t position, int32_t count, const int32_t* index, const double* value
@@ -162,4 +169,38 @@ cdef extern from "spikelu.h" nogil:
     ) noexcept
     int get_deficiency "spikelu_table()->get_deficiency"(
         LU* lu, int32_t capacity, int32_t* rows, int32_t* columns, int32_t* count
+    ) noexcept
+
+    int create_complex_lu "spikelu_table()->create_complex_lu"(
+        const CSC* matrix, const int32_t* basis, const Option* options, int32_t option_count, LU** lu, int32_t* rank
+    ) noexcept
+    int borrow_complex_lu "spikelu_table()->borrow_complex_lu"(object factorization, LU** lu) noexcept
+    int create_complex_vector "spikelu_table()->create_complex_vector"(int32_t size, Vector** vector) noexcept
+    int borrow_complex_vector "spikelu_table()->borrow_complex_vector"(object sparse_vector, Vector** vector) noexcept
+    int complex_vector_set "spikelu_table()->complex_vector_set"(
+        Vector* vector, int32_t count, const int32_t* index, const double* value
+    ) noexcept
+    const double* complex_vector_values "spikelu_table()->complex_vector_values"(const Vector* vector) noexcept
+    int complex_set_matrix "spikelu_table()->complex_set_matrix"(LU* lu, const CSC* matrix) noexcept
+    int complex_ftran_entries "spikelu_table()->complex_ftran_entries"(
+        LU* lu, int32_t count, const int32_t* index, const double* value, Vector* out, Vector* also
+    ) noexcept
+    int complex_solve "spikelu_table()->complex_solve"(
+        LU* lu, int transposed, const double* b, double* x, int32_t size, int32_t count, int refine
+    ) noexcept
+    int complex_update_entries "spikelu_table()->complex_update_entries"(
+        LU* lu, int32_t position, int32_t count, const int32_t* index, const double* value
+    ) noexcept
+    int complex_add_rows "spikelu_table()->complex_add_rows"(LU* lu, const CSC* transposed) noexcept
+    int complex_add_columns "spikelu_table()->complex_add_columns"(LU* lu, const CSC* columns) noexcept
+    int complex_replace_row "spikelu_table()->complex_replace_row"(
+        LU* lu, int32_t i, int32_t count, const int32_t* index, const double* value
+    ) noexcept
+    int complex_append "spikelu_table()->complex_append"(
+        LU* lu, int32_t column_count, const int32_t* column_index, const double* column_value, int32_t row_count,
+        const int32_t* row_index, const double* row_value, const double* corner
+    ) noexcept
+    int complex_rank_one_update "spikelu_table()->complex_rank_one_update"(
+        LU* lu, int32_t u_count, const int32_t* u_index, const double* u_value, int32_t v_count, const int32_t* v_index,
+        const double* v_value
     ) noexcept

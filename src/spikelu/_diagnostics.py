@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, onenormest
 
 from ._core._api import Core
 from ._pickling import load_accepted
+from ._powers_of_two import by_parts, ldexp
 from ._validation.options import UPDATE_METHODS
 
 EXACT_UP_TO = 32  # the order up to which the inverse's norm is computed, not estimated
@@ -45,23 +46,25 @@ def explicit_factors(core: Core) -> tuple[sp.csc_array, sp.csc_array, NDArray[np
     order = len(parts["pivots"])
     row_power, column_power = np.frexp(parts["row_scale"])[1] - 1, np.frexp(parts["column_scale"])[1] - 1
     values, i, j = _triangle(parts["lower"], np.tril(parts["tail"], -1), np.ones(order))
-    lower = sp.csc_array((np.ldexp(values, row_power[j] - row_power[i]), (i, j)), shape=(order, order))
+    lower = sp.csc_array((ldexp(values, row_power[j] - row_power[i]), (i, j)), shape=(order, order))
     values, i, j = _triangle(parts["upper"], np.triu(parts["tail"], 1), parts["pivots"])
-    upper = sp.csc_array((np.ldexp(values, -row_power[i] - column_power[j]), (i, j)), shape=(order, order))
+    upper = sp.csc_array((ldexp(values, -row_power[i] - column_power[j]), (i, j)), shape=(order, order))
     return lower, upper, parts["rows"].astype(np.intp), parts["columns"].astype(np.intp)
 
 
-def sign_and_log_determinant(core: Core) -> tuple[float, float]:
+def sign_and_log_determinant(core: Core) -> tuple[Any, float]:
     parts = _plain_factors(core)
     pivots = parts["pivots"]
     order = len(pivots)
     if not order:
-        return 1.0, 0.0
+        return core.dtype.type(1).item(), 0.0
     # A permutation of n elements with c cycles is a product of n - c swaps.
     permutation = sp.csr_array((np.ones(order), (parts["rows"], parts["columns"])), shape=(order, order))
-    flips = order - connected_components(permutation, directed=False)[0] + np.count_nonzero(pivots < 0)
-    logarithm = np.sum(np.log(np.abs(pivots)) - np.log(parts["row_scale"]) - np.log(parts["column_scale"]))
-    return (-1.0 if flips % 2 else 1.0), float(logarithm)
+    flips = order - connected_components(permutation, directed=False)[0]
+    sizes = np.abs(pivots)
+    sign = np.prod(by_parts(lambda part: part / sizes, pivots)) * (-1) ** flips
+    logarithm = np.sum(np.log(sizes) - np.log(parts["row_scale"]) - np.log(parts["column_scale"]))
+    return (sign / abs(sign)).item(), float(logarithm)
 
 
 def estimate_condition(matrix: sp.csc_array, inverse: LinearOperator) -> float:

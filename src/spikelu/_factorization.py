@@ -5,6 +5,7 @@ from the extension type `Core`, so that they run no Python code. A line is a row
 """
 
 import copyreg
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,9 @@ class Factorization(Core):
     A call that raises leaves the factorization usable, and still that of the same matrix.
 
     A vector that changes B may be dense, a SciPy sparse vector, a `SparseVector`, or a tuple ``(indices, values)``.
+
+    B is real or complex, as `dtype` tells, and stays so. A complex factorization takes real arguments too, whereas a
+    complex change of a real one is a TypeError. A transpose is never conjugated unless a call says so.
 
     Examples
     --------
@@ -85,7 +89,7 @@ class Factorization(Core):
         """
         return solve_any(self, b, False, refine)
 
-    def solve_transposed(self, c: Any, *, refine: int = 0) -> Any:
+    def solve_transposed(self, c: Any, *, refine: int = 0, conjugate: bool = False) -> Any:
         """Solve ``B.T @ y = c``, with the same bound on the residual as `solve`.
 
         Parameters
@@ -94,6 +98,8 @@ class Factorization(Core):
             Right-hand sides, real or complex.
         refine : int, default 0
             The most steps of iterative refinement to take when the residual is already within its bound.
+        conjugate : bool, default False
+            Solve with the conjugate transpose, ``B.conj().T``, instead.
 
         Returns
         -------
@@ -111,8 +117,10 @@ class Factorization(Core):
         --------
         >>> spikelu.factorize([[2, 1], [0, 4]]).solve_transposed([2, 9])
         array([1., 2.])
+        >>> spikelu.factorize([[1 + 1j]]).solve_transposed([2], conjugate=True)
+        array([1.+1.j])
         """
-        return solve_any(self, c, True, refine)
+        return solve_any(self, c, True, refine, conjugate is not False and _options.flag(conjugate, "conjugate"))
 
     def solve_rank_one(self, b: Any, U: Any, V: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         """Solve ``(B + u v^T) x = b`` for many terms ``u v^T``, each by itself, and leave B as it is.
@@ -175,9 +183,9 @@ class Factorization(Core):
         >>> lu.solve([1, 8])
         array([1., 1.])
         """
-        if has_plain_csc_arrays(B) and self._replace_values(B.indptr, B.indices, B.data):
+        if has_plain_csc_arrays(B, self.dtype) and self._replace_values(B.indptr, B.indices, B.data):
             return
-        matrix = None if B is None else as_columns(B, "B")
+        matrix = None if B is None else as_columns(B, "B").promoted("B", self.dtype)
         if matrix is not None and matrix[:2] != self.shape:
             raise ValueError(f"B must have shape {self.shape}, not {matrix[:2]}")
         self._refactorize(matrix)
@@ -244,14 +252,14 @@ class Factorization(Core):
         """
         self._replace_row(i, row)
 
-    def append(self, column: Any, row: Any, corner: float) -> None:
+    def append(self, column: Any, row: Any, corner: complex) -> None:
         """Add a last row and a last column, so that B becomes ``[[B, column], [row, corner]]``.
 
         Parameters
         ----------
         column, row : vector of length m
             The new column and the new row, without their common entry.
-        corner : float
+        corner : float or complex
             The new diagonal entry.
 
         Raises
@@ -300,7 +308,7 @@ class Factorization(Core):
         self._delete(i, j)
 
     def rank_one_update(self, u: Any, v: Any) -> None:
-        """Add the outer product ``u v^T`` to B.
+        """Add the outer product ``u v^T`` to B. A complex v is not conjugated.
 
         Parameters
         ----------
@@ -351,7 +359,7 @@ class Factorization(Core):
         width = self._constraint_width("add_rows")
         if rows.rows != width:
             raise ValueError(f"R must have {width} columns, as A has, not {rows.rows}")
-        self._extend(rows, True)
+        self._extend(rows.promoted("R", self.dtype), True)
 
     def add_columns(self, C: Any) -> None:
         """Put columns to the right of A. B stays as it is, and the indices of the slacks rise by their number.
@@ -378,7 +386,7 @@ class Factorization(Core):
         columns = _as_block(C, "C", transposed=False)
         if columns.rows != self.shape[0]:
             raise ValueError(f"C must have {self.shape[0]} rows, as A has, not {columns.rows}")
-        self._extend(columns, False)
+        self._extend(columns.promoted("C", self.dtype), False)
 
     @property
     def basis(self) -> NDArray[np.intp]:
@@ -581,15 +589,15 @@ class Factorization(Core):
         """
         return _diagnostics.explicit_factors(self)
 
-    def slogdet(self) -> tuple[float, float]:
+    def slogdet(self) -> tuple[Any, float]:
         """Return the sign and the logarithm of the determinant of B.
 
         After updates, and with `block_triangular`, this costs a separate factorization.
 
         Returns
         -------
-        sign : float
-            1.0 or -1.0.
+        sign : float or complex
+            1.0 or -1.0, or for a complex B a number of modulus 1.
         logabsdet : float
             The natural logarithm of the determinant's magnitude.
 
@@ -623,7 +631,8 @@ class Factorization(Core):
         Returns
         -------
         scipy.sparse.linalg.LinearOperator
-            It calls `solve` and `solve_transposed`, so it follows later changes of B that keep the shape.
+            It calls `solve` and `solve_transposed`, so it follows later changes of B that keep the shape. Its adjoint
+            conjugates.
 
         Examples
         --------
@@ -632,8 +641,8 @@ class Factorization(Core):
         array([1. , 0.5])
         """
         operator: Any = LinearOperator
-        solve, transposed = self.solve, self.solve_transposed
-        return operator(self.shape, solve, transposed, matmat=solve, rmatmat=transposed, dtype=np.float64)
+        solve, adjoint = self.solve, partial(self.solve_transposed, conjugate=True)
+        return operator(self.shape, solve, adjoint, matmat=solve, rmatmat=adjoint, dtype=self.dtype)
 
     def copy(self) -> "Factorization":
         """Return an independent copy, without factorizing.
@@ -675,7 +684,8 @@ class Factorization(Core):
             order = self.shape[0]
         except ValueError:
             return "<Factorization without a matrix>"
-        return f"<Factorization of a {order} x {order} matrix: {self.method}, nnz={self.nnz}, updates={self.updates}>"
+        matrix = f"{order} x {order} {'complex ' if self.dtype.kind == 'c' else ''}matrix"
+        return f"<Factorization of a {matrix}: {self.method}, nnz={self.nnz}, updates={self.updates}>"
 
     def _option(self, name: str) -> Any:
         return _options.decode(self._read("options")[0])[name]

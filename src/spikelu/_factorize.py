@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from . import _options
+from ._core._api import checked_dtype
 from ._factorization import Factorization
 from ._validation.matrices import as_columns
 from ._validation.options import as_basis
@@ -25,13 +26,14 @@ def factorize(
     max_updates: int | None = None,
     auto_refactorize: bool = True,
     ordering: str | ArrayLike = "auto",
+    dtype: DTypeLike | None = None,
 ) -> Factorization:
     """Factorize a square matrix, or a basis of a rectangular one.
 
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix. It is copied, and repeated entries are summed.
+        A real or complex matrix. It is copied, and repeated entries are summed.
     basis : (m,) array_like of int, optional
         The columns of ``[A | I]`` that form B, where ``n + i`` is the slack of row i. Without it, B is A.
     method : {"forrest-tomlin", "bartels-golub", "product-form", "schur"}
@@ -58,6 +60,8 @@ def factorize(
     ordering : {"auto", "markowitz", "minimum-degree", "natural", "nested-dissection"} or (m,) array_like of int
         The order of the columns of B, by name or as a permutation. Rows are still chosen for stability, and a column
         without a stable pivot is delayed. "nested-dissection" needs the extra ``metis``.
+    dtype : {float, complex}, optional
+        By default complex if `A` is. Pass complex for a real matrix that complex changes will follow.
 
     Returns
     -------
@@ -71,7 +75,7 @@ def factorize(
     ValueError
         If `A` is not finite, a shape is wrong, or an option is not valid.
     TypeError
-        If `A` is complex, or an argument has the wrong type.
+        If `A` is complex and `dtype` is not, or an argument has the wrong type.
     IndexError
         If `basis` holds an index out of range.
     ImportError
@@ -87,6 +91,9 @@ def factorize(
     >>> spikelu.factorize([[2, 0, 1], [0, 4, 5]], basis=[2, 3]).matrix.toarray()
     array([[1., 1.],
            [5., 0.]])
+
+    >>> spikelu.factorize([[1 + 1j, 1], [0, 1]]).solve([3, 1])
+    array([1.-1.j, 1.+0.j])
     """
     options = _options.encode(
         method=method,
@@ -101,7 +108,7 @@ def factorize(
         auto_refactorize=auto_refactorize,
         ordering=ordering,
     )
-    matrix = as_columns(A, "the matrix")
+    matrix = as_columns(A, "the matrix").promoted("the matrix", None if dtype is None else checked_dtype(dtype))
     if basis is None and matrix.rows != matrix.columns:
         raise ValueError(f"the matrix is {matrix.rows} x {matrix.columns}; it must be square, or come with basis=")
     lu = Factorization.__new__(Factorization)

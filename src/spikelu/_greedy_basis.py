@@ -26,7 +26,7 @@ class GreedyBasis:
         self.matrix, self.tolerance = matrix, tolerance
         self.lu = factorize(self.matrix, basis=np.arange(columns, columns + rows), scaling=None)
         self.is_slack = np.ones(rows)
-        self.alpha = SparseVector(rows)
+        self.alpha = SparseVector(rows, matrix.dtype)
         self.random = np.random.default_rng(0)
         self.chosen: list[int] = []
         self.batch_size = rows

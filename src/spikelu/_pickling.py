@@ -6,7 +6,7 @@ with a checksum. It holds no factors: they are computed on loading, so their lay
 The key "matrix" holds B, and "pool" holds the constraint matrix A.
 
 Version 2 adds `pivot_tolerance`, and the roundoff that rank-one updates have left in the entries of the matrix.
-Version 3 adds `ordering`, which is a name or a list of positions.
+Version 3 adds `ordering`, which is a name or a list of positions, and `dtype`, the type of the values in all matrices.
 """
 
 import json
@@ -21,7 +21,7 @@ from ._core._api import Core, SingularMatrixError
 
 VERSION = 3
 COUNTERS = ("causes", "updates", "solves", "refinements", "entries_touched")
-ARRAY_TYPES = ("<i4", "<i4", "<f8")  # indptr, indices, data
+VALUE_TYPES = {"float64": "<f8", "complex128": "<c16"}
 
 
 def _checksum(state: dict[str, Any]) -> int:
@@ -29,33 +29,41 @@ def _checksum(state: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(content, sort_keys=True, default=zlib.crc32).encode())
 
 
-def _pack(matrix: Any) -> list[Any] | None:
+def _array_types(dtype: str) -> tuple[str, str, str]:
+    """Those of indptr, indices and data."""
+    return "<i4", "<i4", VALUE_TYPES[dtype]
+
+
+def _pack(matrix: Any, dtype: str) -> list[Any] | None:
     if matrix is None:
         return None
-    return [*matrix[:2], *(array.astype(kind).tobytes() for array, kind in zip(matrix[2:], ARRAY_TYPES, strict=True))]
+    arrays = zip(matrix[2:], _array_types(dtype), strict=True)
+    return [*matrix[:2], *(array.astype(kind).tobytes() for array, kind in arrays)]
 
 
 def _native(raw: bytes, kind: str) -> Any:
     return np.frombuffer(raw, kind).astype(np.dtype(kind).newbyteorder("="))
 
 
-def _unpack(packed: list[Any] | None) -> tuple[Any, ...] | None:
+def _unpack(packed: list[Any] | None, dtype: str) -> tuple[Any, ...] | None:
     if packed is None:
         return None
-    return (*packed[:2], *(_native(raw, kind) for raw, kind in zip(packed[2:], ARRAY_TYPES, strict=True)))
+    return (*packed[:2], *(_native(raw, kind) for raw, kind in zip(packed[2:], _array_types(dtype), strict=True)))
 
 
 def save(core: Core) -> dict[str, Any]:
     options, given_order, (matrix, roundoff, cancellation), constraints, basis, repairs, stats = core._read(
         "options", "given_order", "matrix_with_roundoff", "pool", "basis", "repairs", "stats"
     )
+    dtype = core.dtype.name
     state = {
         "version": VERSION,
+        "dtype": dtype,
         "options": _options.decode(options, None if given_order is None else given_order.tolist()),
-        "matrix": _pack(matrix),
-        "roundoff": _pack(roundoff),
+        "matrix": _pack(matrix, dtype),
+        "roundoff": _pack(roundoff, dtype),
         "cancellation": min(cancellation, sys.float_info.max),
-        "pool": _pack(constraints),
+        "pool": _pack(constraints, dtype),
         "basis": basis.astype("<i4").tobytes(),
         "repairs": repairs,
         "counters": {name: stats[name] for name in COUNTERS},
@@ -94,15 +102,16 @@ def restore(core: Core, state: Any) -> None:
         for migrate in (_from_version_1, _from_version_2)[version - 1 :]:
             state = migrate(state)
         options = _options.encode(**state["options"])
+        dtype = state.get("dtype", "float64")
         saved = {
-            "pool": _unpack(state["pool"]),
-            "roundoff": _unpack(state["roundoff"]),
+            "pool": _unpack(state["pool"], dtype),
+            "roundoff": _unpack(state["roundoff"], dtype),
             "cancellation": state["cancellation"],
             "basis": _native(state["basis"], "<i4"),
             "repair": options["repair"],
             "repairs": state["repairs"],
             "counters": state["counters"],
         }
-        load_accepted(core, options, _unpack(state["matrix"]), saved)
+        load_accepted(core, options, _unpack(state["matrix"], dtype), saved)
     except (ValueError, TypeError, LookupError, OverflowError) as error:
         raise ValueError(f"the pickled factorization is damaged: {error}") from error

@@ -41,7 +41,7 @@ def independent_rows(A: Any, *, tolerance: float | None = None) -> NDArray[np.in
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix.
+        A real or complex matrix.
     tolerance : float, optional
         A pivot below this fraction of its column counts as zero, once A has been scaled. The default is 1e-11.
 
@@ -69,7 +69,7 @@ def independent_columns(A: Any, order: ArrayLike | None = None, *, tolerance: fl
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix.
+        A real or complex matrix.
     order : array_like of int, optional
         The columns to try, in turn. Each is kept if it is independent of those kept before.
     tolerance : float, optional
@@ -107,7 +107,7 @@ def null_space(A: Any, *, tolerance: float | None = None) -> sp.csc_array:
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix.
+        A real or complex matrix.
     tolerance : float, optional
         A pivot below this fraction of its column counts as zero, once A has been scaled. The default is 1e-11.
 
@@ -162,7 +162,7 @@ def max_volume(A: Any, tolerance: float = 2.0) -> NDArray[np.intp]:
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix of rank m.
+        A real or complex matrix of rank m.
     tolerance : float, default 2.0
         At least 1. A smaller value takes more exchanges.
 
@@ -200,7 +200,7 @@ def max_volume(A: Any, tolerance: float = 2.0) -> NDArray[np.intp]:
 
 
 def _exchange_columns(lu: Factorization, columns: int, tolerance: float) -> bool:
-    alpha, changed = SparseVector(lu.shape[0]), False
+    alpha, changed = SparseVector(lu.shape[0], lu.dtype), False
     for column in np.setdiff1d(np.arange(columns), lu.basis).tolist():
         lu.ftran_column(column, alpha)
         indices = alpha.indices

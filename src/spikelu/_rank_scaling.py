@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ._core._api import find_matching_shifts, find_pivots
+from ._powers_of_two import ldexp
 from ._validation.arrays import Indices
 from ._validation.matrices import as_columns
 
@@ -42,9 +43,7 @@ def shifted(matrix: sp.csc_array, row_shifts: Any, column_shifts: Any) -> sp.csc
     """Multiply each row and column by a power of two, which is exact."""
     result = matrix.copy()
     with np.errstate(over="ignore", under="ignore"):
-        result.data = np.ldexp(
-            matrix.data, row_shifts[matrix.indices] + np.repeat(column_shifts, np.diff(matrix.indptr))
-        )
+        result.data = ldexp(matrix.data, row_shifts[matrix.indices] + np.repeat(column_shifts, np.diff(matrix.indptr)))
     return result
 
 
@@ -69,9 +68,9 @@ def _as_given(matrix: sp.csc_array) -> Scaled:
 
 def _by_matching(matrix: sp.csc_array, undo_units: bool) -> Scaled:
     if matrix.shape[0] >= matrix.shape[1]:
-        rows, columns = find_matching_shifts(as_columns(matrix, "A"), undo_units)
+        rows, columns = find_matching_shifts(as_columns(abs(matrix), "A"), undo_units)
     else:
-        columns, rows = find_matching_shifts(as_columns(matrix.T, "A"), undo_units)
+        columns, rows = find_matching_shifts(as_columns(abs(matrix).T, "A"), undo_units)
     return Scaled(shifted(matrix, rows, columns), rows, columns)
 
 

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from . import _options
 from ._core._api import find_scales
+from ._powers_of_two import by_parts
 from ._validation.arrays import Floats, as_count
 from ._validation.matrices import as_columns, checked_csc
 from ._validation.options import SCALING_RULES, choice
@@ -23,7 +24,7 @@ class ScaledMatrix:
     matrix : scipy.sparse.csc_array
         ``diag(row) @ A @ diag(column)``.
     row, column : ndarray
-        The scale factors.
+        The scale factors, which are real.
     history : list of float
         The spread after each step, before the factors are rounded to powers of two.
 
@@ -48,7 +49,7 @@ def spread(A: Any) -> float:
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix.
+        A real or complex matrix.
 
     Returns
     -------
@@ -93,7 +94,7 @@ def scale(
     Parameters
     ----------
     A : (m, n) array_like or sparse array
-        A real matrix.
+        A real or complex matrix.
     rule : {"geometric", "extremes", "min-max", "equilibrate"}
         A step divides all rows, or all columns, by the geometric mean of their magnitudes ("geometric"), by that of
         the largest and the smallest ("extremes"), or by the largest ("equilibrate"). A step of "min-max" scales one
@@ -131,7 +132,7 @@ def scale(
     choice(rule, SCALING_RULES, "rule")
     matrix = checked_csc(A, "A")
     row, column, history = find_scales(
-        as_columns(matrix, "A"),
+        as_columns(abs(matrix), "A"),
         _options.SCALINGS.index(rule),
         _options.flag(power_of_two, "power_of_two"),
         choice(first, ("rows", "columns"), "first"),
@@ -140,8 +141,13 @@ def scale(
         _logarithm(tolerance, "tolerance", 1),
         0 if target is None else _logarithm(target, "target", 0),
     )
-    # Mantissas and exponents are combined separately, as the product of two of the three numbers may overflow.
-    parts = [np.frexp(x) for x in (matrix.data, row[matrix.indices], np.repeat(column, np.diff(matrix.indptr)))]
+    factors = row[matrix.indices], np.repeat(column, np.diff(matrix.indptr))
     with np.errstate(over="ignore"):
-        matrix.data = np.ldexp(parts[0][0] * parts[1][0] * parts[2][0], parts[0][1] + parts[1][1] + parts[2][1])
+        matrix.data = by_parts(lambda part: _product(part, *factors), matrix.data)
         return ScaledMatrix(matrix, row, column, np.exp2(history).tolist())
+
+
+def _product(*factors: Floats) -> Floats:
+    """Mantissas and exponents are combined separately, as the product of some of the factors may overflow."""
+    mantissas, exponents = zip(*map(np.frexp, factors), strict=True)
+    return np.ldexp(math.prod(mantissas), sum(exponents))

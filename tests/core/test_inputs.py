@@ -76,8 +76,8 @@ BAD_MATRICES = [
     *[(spoiled("coo", name, 1, 9), IndexError, "range") for name in ("row", "col")],
     *[(spoiled("csc", "data", 1, value), ValueError, "NaN or infinity") for value in (np.nan, np.inf)],
     (sp.coo_array(([1e308, 1e308], ([0, 0], [0, 0]))), ValueError, "NaN or infinity"),
-    (B * 1j, TypeError, "complex"),
-    (sp.csc_array(B + 0j), TypeError, "complex"),
+    (B + complex(0, np.nan), ValueError, "NaN"),
+    (sp.csc_array(B + complex(0, np.inf)), ValueError, "infinity"),
     (b, ValueError, "two-dimensional"),
     ([[1, 2], [3]], ValueError, "rectangular"),
     ([["1", "2"], ["3", "4"]], TypeError, "numbers"),
@@ -324,11 +324,11 @@ def test_a_complex_object_in_a_right_hand_side_gives_a_complex_result(item):
 
 
 @pytest.mark.parametrize("item", COMPLEX_ITEMS, ids=lambda item: type(item).__name__)
-def test_a_complex_object_is_refused_everywhere_else(item):
+def test_a_complex_object_is_kept_whole_or_refused(item):
     lu, matrix, vector = factorize(B), objects(B, item), objects(b, item)
+    assert factorize(matrix).matrix[0, 0] == spikelu.scale(matrix, max_steps=0).matrix[0, 0] == 1 + 2j
     for call in (
-        lambda: factorize(matrix),
-        lambda: spikelu.scale(matrix),
+        lambda: factorize(matrix, dtype=float),
         lambda: lu.update(0, vector),
         lambda: lu.update(0, (range(4), vector)),
         lambda: lu.replace_row(0, vector),

@@ -9,7 +9,7 @@ from benchmarks.general import helmholtz, lopsided, shuffled_rows, stokes
 from support import assert_factorizes, factorize_tightly, grid_laplacian, sparse_matrix
 
 import spikelu
-from spikelu._core import _storage as memory
+from spikelu._core import _common as memory
 
 RNG = np.random.default_rng(7)
 SPARSE, FULL = sparse_matrix(RNG, 12), sparse_matrix(RNG, 30, 30)
@@ -44,12 +44,12 @@ CHANGES = {
 }
 
 
-@pytest.mark.parametrize("max_updates", [None, 1])
+@pytest.mark.parametrize(("max_updates", "dtype"), [(None, float), (1, float), (None, complex)])
 @pytest.mark.parametrize("name", CHANGES)
-def test_a_failed_allocation_loses_nothing(variant, name, max_updates):
+def test_a_failed_allocation_loses_nothing(variant, name, max_updates, dtype):
     def make():
         arguments = (WIDE, range(12)) if name.startswith("basis") else (SPARSE,)
-        lu = factorize_tightly(*arguments, max_updates=max_updates, singular="repair", **variant)
+        lu = factorize_tightly(*arguments, dtype=dtype, max_updates=max_updates, singular="repair", **variant)
         lu.update(0, SPARSE[:, 0])
         return lu
 
@@ -103,6 +103,9 @@ def run_until_none_fails(attempt):
         lambda: spikelu.independent_rows(WIDE),
         lambda: spikelu.scale(WIDE, "min-max"),
         lambda: spikelu.SparseVector(5),
+        lambda: spikelu.SparseVector(5, complex),
+        lambda: spikelu.factorize(1j * stokes(4)),
+        lambda: spikelu.independent_rows(1j * WIDE),
     ],
 )
 def test_a_failed_allocation_is_a_memory_error(call):

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from support import vector_of
 
 from spikelu import SparseVector, factorize
-from spikelu._core import _storage as memory
+from spikelu._core import _common as memory
 
 
 def integers(rng, rows, columns, density=0.1):

@@ -8,7 +8,8 @@ from histories.model import ranks
 
 from spikelu import Factorization, SparseVector
 
-SEEDS = range(1500)
+SEEDS = {"real": range(0, 3000, 2), "complex": range(1, 3000, 2)}
+HISTORIES = len(SEEDS["real"])
 PATHS = [
     *("markowitz", "minimum-degree", "reused pivots", "blocks", "scaled", "dense tail", "partial", "rook", "complete"),
     *("natural", "given", "fronts", "delayed pivots"),
@@ -17,10 +18,10 @@ PATHS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def summary():
+@pytest.fixture(scope="module", params=SEEDS)
+def summary(request):
     summary = Summary()
-    for outcome in outcomes(SEEDS):
+    for outcome in outcomes(SEEDS[request.param]):
         summary.add(outcome)
     return summary
 
@@ -42,9 +43,12 @@ def test_the_histories_reach_every_path(summary):
     assert [path for path in PATHS if tally[f"path {path}"] < 5] == []
     assert 0.25 < tally["refused"] / (tally["refused"] + tally["accepted"]) < 0.45
     assert tally["repairs"] > 100
-    assert tally["ended early"] < 0.1 * len(SEEDS)
+    assert tally["ended early"] < 0.1 * HISTORIES
 
 
 def test_the_model_tells_singular_from_ill_conditioned(rng):
     assert ranks(1.0 * rng.integers(-3, 4, (30, 17)) @ rng.integers(-3, 4, (17, 30))) == (17, 17)
     assert ranks(np.eye(60) - 2 * np.eye(60, k=1)) == (60, 59)
+    left, right = (rng.integers(-3, 4, (*shape, 2)) @ [1, 1j] for shape in ((30, 17), (17, 30)))
+    assert ranks(left @ right) == (17, 17)
+    assert ranks(np.eye(60) - 2j * np.eye(60, k=1)) == (60, 59)

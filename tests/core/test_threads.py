@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from support import backward_error, grid_laplacian
 
 from spikelu import Factorization, SparseVector, factorize
-from spikelu._core import _storage as memory
+from spikelu._core import _common as memory
 
 B = sp.csc_array(grid_laplacian(40) + sp.eye_array(1600))
 b = np.cos(np.arange(1600))

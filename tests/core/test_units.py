@@ -30,17 +30,17 @@ def assert_all_solves(lu, M, rows, columns):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_dominant_systems(rng, variant, kind):
+def test_dominant_systems(rng, dtype, variant, kind):
     for _ in range(300 if not variant else 30):
-        M, rows, columns = awkward_system(rng, kind)
+        M, rows, columns = awkward_system(rng, kind, dtype)
         assert_all_solves(factorize(rows[:, None] * M * columns, **variant), M, rows, columns)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_sparse_right_hand_sides(rng, kind):
+def test_sparse_right_hand_sides(rng, dtype, kind):
     for _ in range(60):
-        M, rows, columns = awkward_system(rng, kind)
-        B, identity, out = rows[:, None] * M * columns, np.eye(len(M)), SparseVector(len(M))
+        M, rows, columns = awkward_system(rng, kind, dtype)
+        B, identity, out = rows[:, None] * M * columns, np.eye(len(M)), SparseVector(len(M), dtype)
         lu = factorize(B)
         assert componentwise_error(B, lu.solve(sp.csc_array(identity)).toarray(), identity) < 1e-11
         assert componentwise_error(B.T, lu.solve_transposed(identity), identity) < 1e-11
@@ -49,20 +49,20 @@ def test_sparse_right_hand_sides(rng, kind):
 
 
 @pytest.mark.parametrize("tiny", [False, True])
-def test_modifications(rng, variant, tiny):
+def test_modifications(rng, dtype, variant, tiny):
     for _ in range(25):
         order = int(rng.integers(3, 20))
-        M, (rows, columns) = dominant_matrix(rng, order), random_units(rng, (2, order))
+        M, (rows, columns) = dominant_matrix(rng, order, dtype), random_units(rng, (2, order), dtype)
         M = with_negligible_entries(rng, M) if tiny else M
         lu = factorize(rows[:, None] * M * columns, **variant)
         for kind in rng.integers(5, size=8):
             i, j = rng.choice(len(M), 2, replace=False)
             if kind == 0:
-                M[i] = dominant_matrix(rng, len(M))[i]
+                M[i] = dominant_matrix(rng, len(M), dtype)[i]
                 lu.replace_row(i, rows[i] * M[i] * columns)
             elif kind == 1:
                 M[:, j] *= np.where(np.arange(len(M)) == j, 2, rng.integers(2, size=len(M)))
-                columns[j] = random_units(rng, ())
+                columns[j] = random_units(rng, (), dtype)
                 lu.update(j, rows * M[:, j] * columns[j])
             elif kind == 2:
                 branch = np.eye(len(M))[i] - np.eye(len(M))[j]
@@ -70,7 +70,7 @@ def test_modifications(rng, variant, tiny):
                 lu.rank_one_update(rows * branch, branch * columns)
             elif kind == 3 or len(M) < 3:
                 M = np.block([[M, 0.01 * np.eye(len(M))[:, [i]]], [np.eye(len(M))[j], 3]])
-                rows, columns = (np.append(units, random_units(rng, ())) for units in (rows, columns))
+                rows, columns = (np.append(units, random_units(rng, (), dtype)) for units in (rows, columns))
                 B = rows[:, None] * M * columns
                 lu.append(B[:-1, -1], B[-1, :-1], B[-1, -1])
             else:
@@ -79,12 +79,12 @@ def test_modifications(rng, variant, tiny):
             assert_all_solves(lu, M, rows, columns)
 
 
-def test_pivots_of_a_simplex_run(rng, variant):
+def test_pivots_of_a_simplex_run(rng, dtype, variant):
     order = 40
-    M = np.hstack([dominant_matrix(rng, order) for _ in range(3)])
-    rows, columns = random_units(rng, order), random_units(rng, 3 * order)
+    M = np.hstack([dominant_matrix(rng, order, dtype) for _ in range(3)])
+    rows, columns = random_units(rng, order, dtype), random_units(rng, 3 * order, dtype)
     lu = factorize(rows[:, None] * M * columns, basis=range(order), **variant)
-    rho, alpha = SparseVector(order), SparseVector(order)
+    rho, alpha = SparseVector(order, dtype), SparseVector(order, dtype)
     for entering in rng.permutation(3 * order).tolist():
         inverse, position = np.linalg.inv(M[:, lu.basis]), entering % order
         units = columns[lu.basis]
@@ -116,9 +116,9 @@ def test_small_systems(variant, M, rows, columns):
 
 
 @pytest.mark.parametrize("scaling", ["geometric", "extremes", "min-max", "equilibrate"])
-def test_a_named_scaling_does_not_decide_the_answer(rng, scaling):
+def test_a_named_scaling_does_not_decide_the_answer(rng, dtype, scaling):
     for _ in range(100):
-        M, rows, columns = awkward_system(rng, 7)
+        M, rows, columns = awkward_system(rng, 7, dtype)
         assert_all_solves(factorize(rows[:, None] * M * columns, scaling=scaling), M, rows, columns)
 
 
@@ -136,9 +136,9 @@ def test_a_long_chain_does_not_overflow_the_scales():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_full_rank(rng, kind):
+def test_full_rank(rng, dtype, kind):
     for _ in range(40):
-        M, rows, columns = awkward_system(rng, kind)
+        M, rows, columns = awkward_system(rng, kind, dtype)
         B, everything = rows[:, None] * M * columns, list(range(len(M)))
         assert independent_columns(B, order=everything).tolist() == everything
         assert independent_columns(B).tolist() == independent_rows(B).tolist() == everything
@@ -147,14 +147,14 @@ def test_full_rank(rng, kind):
 
 @pytest.mark.parametrize("tiny", [False, True])
 @pytest.mark.parametrize("units", [False, True])
-def test_dependent_columns(rng, tiny, units):
+def test_dependent_columns(rng, dtype, tiny, units):
     for _ in range(40):
         order = int(rng.integers(4, 30))
-        square = dominant_matrix(rng, order) + 0.2 * np.roll(np.eye(order), 1, axis=1)
+        square = dominant_matrix(rng, order, dtype) + 0.2 * np.roll(np.eye(order), 1, axis=1)
         square = with_negligible_entries(rng, square) if tiny else square
         # The second and the third column are followed by their sum, and the last by a multiple of the first.
         M = np.column_stack([square[:, :3], square[:, 1] + square[:, 2], square[:, 3:], 3 * square[:, 0]])
-        rows, columns = (random_units(rng, size) if units else np.ones(size) for size in M.shape)
+        rows, columns = (random_units(rng, size, dtype) if units else np.ones(size) for size in M.shape)
         A = rows[:, None] * M * columns
         assert independent_columns(A, order=range(order + 2)).tolist() == [0, 1, 2, *range(4, order + 1)]
         assert np.linalg.cond(M[:, independent_columns(A)]) < 1e8
@@ -166,10 +166,10 @@ def test_dependent_columns(rng, tiny, units):
         assert np.abs(np.linalg.solve(M[:, chosen], M)).max() <= 2 + 1e-9
 
 
-def test_max_volume_in_any_units(rng):
+def test_max_volume_in_any_units(rng, dtype):
     for _ in range(40):
-        M = np.hstack([dominant_matrix(rng, 8), dominant_matrix(rng, 8)])
-        rows, columns = random_units(rng, 8), random_units(rng, 16)
+        M = np.hstack([dominant_matrix(rng, 8, dtype), dominant_matrix(rng, 8, dtype)])
+        rows, columns = random_units(rng, 8, dtype), random_units(rng, 16, dtype)
         chosen = max_volume(rows[:, None] * M * columns)
         tableau = np.linalg.solve(M[:, chosen], M)
         assert np.abs(tableau * (np.abs(tableau) > 1e-11) * columns / columns[chosen, None]).max() <= 2 + 1e-6

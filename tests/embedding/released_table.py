@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import spikelu
 
-VERSION = 2
+VERSION = 3
 
 STRUCTS = {
     "spikelu_csc": [
@@ -61,7 +61,26 @@ int (*replace_row)(spikelu_lu *, int32_t, int32_t, const int32_t *, const double
 int (*append)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, const int32_t *, const double *, double)
 int (*delete_row_column)(spikelu_lu *, int32_t, int32_t)
 int (*rank_one_update)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, const int32_t *, const double *)
-int (*get_deficiency)(spikelu_lu *, int32_t, int32_t *, int32_t *, int32_t *)""".splitlines(),
+int (*get_deficiency)(spikelu_lu *, int32_t, int32_t *, int32_t *, int32_t *)
+int (*create_complex_lu)(const spikelu_csc *, const int32_t *, const spikelu_option *, int32_t, \
+spikelu_lu **, int32_t *)
+int (*borrow_complex_lu)(void *, spikelu_lu **)
+int (*create_complex_vector)(int32_t, spikelu_vector **)
+int (*borrow_complex_vector)(void *, spikelu_vector **)
+int (*complex_vector_set)(spikelu_vector *, int32_t, const int32_t *, const double *)
+const double *(*complex_vector_values)(const spikelu_vector *)
+int (*complex_set_matrix)(spikelu_lu *, const spikelu_csc *)
+int (*complex_ftran_entries)(spikelu_lu *, int32_t, const int32_t *, const double *, \
+spikelu_vector *, spikelu_vector *)
+int (*complex_solve)(spikelu_lu *, int, const double *, double *, int32_t, int32_t, int)
+int (*complex_update_entries)(spikelu_lu *, int32_t, int32_t, const int32_t *, const double *)
+int (*complex_add_rows)(spikelu_lu *, const spikelu_csc *)
+int (*complex_add_columns)(spikelu_lu *, const spikelu_csc *)
+int (*complex_replace_row)(spikelu_lu *, int32_t, int32_t, const int32_t *, const double *)
+int (*complex_append)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, \
+const int32_t *, const double *, const double *)
+int (*complex_rank_one_update)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, \
+const int32_t *, const double *)""".splitlines(),
 }
 
 
@@ -71,14 +90,15 @@ def numbered(names, prefix="", first=0):
 
 STATUSES = (
     numbered("OK SINGULAR NO_MEMORY BAD_INDEX NOT_FINITE BAD_SIZE BAD_ARGUMENT TOO_LARGE")
-    | numbered("NO_BASIS OVERFLOWED INACCURATE", first=9)
-    | numbered("BAD_OBJECT IN_USE", first=64)
+    | numbered("NO_BASIS OVERFLOWED INACCURATE WRONG_DTYPE", first=9)
+    | numbered("BAD_OBJECT IN_USE NOT_LOADED", first=64)
 )
 CONSTANTS = (
     STATUSES
     | numbered("METHOD SCHUR_GIVENS BLOCK_TRIANGULAR PIVOTING PIVOT_THRESHOLD REPAIR SCALING", "OPTION_")
     | numbered("MAX_UPDATES AUTO_REFACTORIZE PIVOT_TOLERANCE", "OPTION_", 7)
     | numbered("FORREST_TOMLIN BARTELS_GOLUB PRODUCT_FORM SCHUR")
+    | numbered("NOT_TRANSPOSED TRANSPOSED CONJUGATE_TRANSPOSED")
     | numbered("PARTIAL ROOK COMPLETE")
     | numbered("AUTO NONE GEOMETRIC EXTREMES MIN_MAX EQUILIBRATE", "SCALE_")
     | numbered("ORDER COLUMNS NNZ UPDATES SHOULD_REFACTORIZE REFUSED_RANK REPAIRS FACTORIZATIONS", "STAT_")

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from released_table import CSC, STATUSES, Option, api, codes
 
 import spikelu
-from spikelu._core import _storage as memory
+from spikelu._core import _common as memory
 
 M, N = 12, 20
 

@@ -10,7 +10,7 @@ from spikelu import factorize
 
 from .draws import OPTIONS
 from .history import BeyondTheModel, not_empty, rule, with_basis, without_basis
-from .model import Model, in_units
+from .model import Model, in_units, signs
 from .patterns import draw_matrix, draw_order
 
 SINGULAR_CHANCE = 0.3
@@ -37,6 +37,8 @@ def start(history):
     keywords = history.options | ({"basis": model.basis} if has_basis else {})
     if keywords["pivoting"] == "partial" and not keywords.get("block_triangular") and draw.chance(0.5):
         keywords["ordering"] = draw.one_of([*ORDERINGS, draw.arrays.permutation(order)])
+    if arguments[0].dtype != draw.dtype or draw.chance(0.1):
+        keywords["dtype"] = draw.dtype
     make = draw.one_of([factorize, factorize_tightly])
 
     def attempt():
@@ -67,7 +69,7 @@ def draw_line(draw, lines, index):
         line = weights @ lines
         return line, (1000 - int(np.abs(line).max()).bit_length() if is_huge else draw.unit())
     line = draw.vector(len(lines))
-    return (line + np.sign(lines[index]) if draw.chance(0.7) else line), draw.unit()
+    return (line + signs(lines[index]) if draw.chance(0.7) else line), draw.unit()
 
 
 @rule(6, not_empty, quiet=True)
@@ -119,7 +121,9 @@ def append(history):
         column, corner = model.integers @ column, row @ column
     changed = model.with_border(column, row, corner, draw.unit(), draw.unit())
     B = changed.B
-    history.change(changed, "append", draw.line_form(B[:-1, -1]), draw.line_form(B[-1, :-1]), float(B[-1, -1]))
+    history.change(
+        changed, "append", draw.line_form(B[:-1, -1]), draw.line_form(B[-1, :-1]), draw.narrowed(B[-1, -1]).item()
+    )
 
 
 @rule(4, without_basis, not_empty, quiet=True)
@@ -135,10 +139,10 @@ def draw_term(draw, model, singular_chance=SINGULAR_CHANCE):
     """The integers of u and v. From order 70 they are often full, so that the term is stored as two vectors."""
     order = model.order
     is_full = order >= 70 and draw.chance(0.6)
-    u, v = (np.sign(draw.nonzeros(order) if is_full else draw.vector(order)) for _ in range(2))
+    u, v = (signs(draw.nonzeros(order) if is_full else draw.vector(order)) for _ in range(2))
     sums = model.integers.sum(axis=0)
     if np.count_nonzero(sums) == 1 and draw.chance(0.5):  # take away the one entry that makes a generator regular
-        return np.abs(np.sign(sums)), -sums
+        return (sums != 0).astype(draw.dtype), -sums
     if not (order and draw.chance(singular_chance)):
         return u, v
     k = draw.below(order)
@@ -224,7 +228,7 @@ def refactorize_the_same_pattern(history):
 def draw_values(draw, pattern):
     kind = draw.one_of(["near", "near", "any", "zeros", "balanced"])
     if kind == "near":
-        return pattern + np.sign(pattern) * (draw.arrays.random_sample(pattern.shape) < 0.2)
+        return pattern + signs(pattern) * (draw.arrays.random_sample(pattern.shape) < 0.2)
     if kind == "balanced" and pattern.diagonal().all():  # singular, as each column sums to zero
         return pattern - np.diag(pattern.sum(axis=0))
     return (pattern != 0) * draw.integers(pattern.shape, 0.8 if kind == "zeros" else 1)

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from support import VARIANTS, vector_of
 
 SMALL_INTEGERS = np.array([1.0, -1, 1, -1, 2, -2, 3, -3])
+GAUSSIAN_INTEGERS = np.array([1, -1, 1j, -1j, 1 + 1j, -1 + 1j, 2 - 1j, -1 - 2j, 2j, -3])
 OPTIONS = {
     "pivoting": ["partial"] * 4 + ["rook", "complete"],
     "pivot_threshold": [0.1] * 5 + [0.01, 0.5, 1.0],
@@ -22,6 +23,10 @@ class Draws:
     def __init__(self, seed):
         # Python's generator is the faster for scalars. RandomState gives the same stream in every release of NumPy.
         self.scalars, self.arrays = random.Random(seed), np.random.RandomState(seed)
+        self.dtype, self.small_integers = np.dtype(float), SMALL_INTEGERS
+        if seed % 2:
+            choices = [GAUSSIAN_INTEGERS] * 4 + [1j * SMALL_INTEGERS, SMALL_INTEGERS + 0j]
+            self.dtype, self.small_integers = np.dtype(complex), self.one_of(choices)
         self.spread = self.one_of([0, 0, 0, 2, 2, 6, 12, 20, 40, 60])
         self.outlier_chance = self.one_of([0, 0, 0, 0.2])
 
@@ -54,7 +59,7 @@ class Draws:
         return self.arrays.randint(-self.spread, self.spread + 1, count).astype(np.int64)
 
     def nonzeros(self, shape):
-        return SMALL_INTEGERS[self.arrays.randint(0, len(SMALL_INTEGERS), shape)]
+        return self.small_integers[self.arrays.randint(0, len(self.small_integers), shape)]
 
     def integers(self, shape, density):
         return np.where(self.arrays.random_sample(shape) < density, self.nonzeros(shape), 0.0)
@@ -63,16 +68,25 @@ class Draws:
         """Mostly a few small integers, and sometimes many."""
         if self.chance(0.2):
             return self.integers(size, self.one_of([0.6, 1]))
-        vector = np.zeros(size)
+        vector = np.zeros(size, self.dtype)
         for _ in range(self.between(1, 4) if size else 0):
-            vector[self.below(size)] = self.one_of(SMALL_INTEGERS)
+            vector[self.below(size)] = self.one_of(self.small_integers)
         return vector
 
     def columns(self, size, count):
-        return np.array([self.vector(size) for _ in range(count)]).reshape(count, size).T
+        return np.array([self.vector(size) for _ in range(count)], self.dtype).reshape(count, size).T
+
+    def normal(self, shape):
+        values = self.arrays.standard_normal(shape)
+        return values + 1j * self.arrays.standard_normal(shape) if self.dtype == complex else values
+
+    def narrowed(self, values):
+        """Often real where that loses nothing, as a complex factorization promotes its arguments."""
+        return values.real if np.iscomplexobj(values) and not values.imag.any() and self.chance(0.7) else values
 
     def line_form(self, values):
         """A row or a column in one of the forms that a change accepts."""
+        values = self.narrowed(values)
         form = self.one_of(["array"] * 4 + ["pair"] * 3 + ["list", "repeated", "SparseVector", "SciPy"])
         if form in ("pair", "repeated"):
             indices = self.arrays.permutation(np.flatnonzero(values))
@@ -86,6 +100,7 @@ class Draws:
         return values.tolist() if form == "list" and len(values) else values.copy()
 
     def matrix_form(self, values):
+        values = self.narrowed(values)
         if self.chance(0.6) or not values.size:
             return self.one_of([np.array, np.asfortranarray])(values.copy())
         return self.one_of([sp.csc_array, sp.csc_array, sp.csr_array, sp.coo_array, sp.csc_matrix])(values)

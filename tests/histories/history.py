@@ -86,15 +86,15 @@ class History:
     def vector(self, name, size):
         """The SparseVector of this name. It is reused, so it holds whatever the last call left in it."""
         if name not in self.vectors:
-            self.note(f"{name} = SparseVector({size})")
-            self.vectors[name] = SparseVector(size)
+            self.note(f"{name} = SparseVector({size}, {self.draw.dtype})")
+            self.vectors[name] = SparseVector(size, self.draw.dtype)
         elif len(self.vectors[name]) != size:
             self.call("resize", size, on=name)
         return self.vectors[name]
 
     def vector_of(self, name, values):
         vector, indices = self.vector(name, len(values)), np.flatnonzero(values)
-        self.call("set", indices, values[indices], on=name)
+        self.call("set", indices, self.draw.narrowed(values[indices]), on=name)
         return vector
 
     def ignores_units(self, model=None):
@@ -169,6 +169,7 @@ class History:
             self.check_matrix()
 
     def check_matrix(self):
+        assert self.get("dtype") == self.get("matrix").dtype == self.draw.dtype, "the dtype differs from the model"
         assert self.get("shape") == self.model.B.shape, "the shape differs from the model"
         assert np.array_equal(self.get("basis"), self.model.basis), "the basis differs from the model"
         assert np.array_equal(self.get("matrix").toarray(), self.model.B), "the matrix differs from the model"

@@ -1,18 +1,23 @@
-"""The exact model: a matrix of integers whose rows and columns are in units that are powers of two."""
+"""The exact model: a matrix of integers whose rows and columns are in units that are powers of two.
+
+For a complex matrix they are Gaussian integers.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-PRIME = 2**31 - 1  # products of two residues fit 64 bits
+PRIME = 2**31 - 19  # products of two residues fit 64 bits
+IMAGINARY_UNIT = pow(2, (PRIME - 1) // 4, PRIME)  # its square is -1, as 2 is no square modulo this prime
 BORDERLINE_CONDITION = 1e10
 BY_VALUE = -1
 
 
 def modular_rank(integers):
     """The rank over the rationals, unless the prime divides every largest minor."""
-    rest, rank = integers.astype(np.int64) % PRIME, 0
+    real, imaginary = (part.astype(np.int64) % PRIME for part in (integers.real, integers.imag))
+    rest, rank = (real + IMAGINARY_UNIT * imaginary) % PRIME, 0
     for column in range(rest.shape[1]):
         (rows,) = rest[:, column].nonzero()
         if len(rows):
@@ -33,7 +38,15 @@ def ranks(integers):
 
 
 def in_units(integers, row_units, column_units):
-    return np.ldexp(integers, np.add.outer(row_units, column_units).astype(np.intc))
+    powers = np.add.outer(row_units, column_units).astype(np.intc)
+    if np.iscomplexobj(integers):
+        return np.ldexp(integers.real, powers) + 1j * np.ldexp(integers.imag, powers)
+    return np.ldexp(integers, powers)
+
+
+def signs(integers):
+    """Those of each part, which are integers again."""
+    return np.sign(integers.real) + 1j * np.sign(integers.imag) if np.iscomplexobj(integers) else np.sign(integers)
 
 
 def _with_item(array, index, value):
@@ -43,7 +56,7 @@ def _with_item(array, index, value):
 
 
 def _bordered(matrix, rows, columns):
-    larger = np.zeros((matrix.shape[0] + rows, matrix.shape[1] + columns))
+    larger = np.zeros((matrix.shape[0] + rows, matrix.shape[1] + columns), matrix.dtype)
     larger[: matrix.shape[0], : matrix.shape[1]] = matrix
     return larger
 
@@ -176,7 +189,7 @@ class Model:
     def with_basis(self, basis):
         integers, units = self.with_slacks
         chosen = integers[:, basis]
-        return replace(self, integers=chosen, column_units=units[basis], basis=basis, stored_terms=0 * chosen)
+        return replace(self, integers=chosen, column_units=units[basis], basis=basis, stored_terms=0 * chosen.real)
 
     def with_constraint_rows(self, rows, units):
         order, count = self.order, len(rows)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .model import signs
+
 
 def scattered(draw, order):
     """A permuted diagonal, and a few more entries in each row."""
@@ -31,8 +33,12 @@ def mesh(draw, order):
 
 
 def _dominant(draw, edges):
-    weights = (edges + edges.T) * (np.abs(draw.nonzeros(edges.shape)) if draw.chance(0.5) else 1)
-    return np.diag(weights.sum(axis=0) + draw.between(1, 2)) - weights
+    weights = (edges + edges.T) * (_in_first_quadrant(draw.nonzeros(edges.shape)) if draw.chance(0.5) else 1)
+    return (np.diag(weights.sum(axis=0) + draw.between(1, 2)) - weights).astype(draw.dtype)
+
+
+def _in_first_quadrant(values):
+    return np.abs(values.real) + 1j * np.abs(values.imag) if np.iscomplexobj(values) else np.abs(values)
 
 
 def saddle_point(draw, order):
@@ -54,7 +60,7 @@ def lopsided(draw, order):
 def markov_generator(draw, order):
     """Singular. With a drift, its null vector spans many orders of magnitude, and no pivot need look small."""
     rates = sum(draw.one_of([1, 1, 1, 2, 3, 4, 5]) * np.eye(order, k=k) for k in (-2, -1, 1, 2))
-    return draw.one_of([1, -1]) * (rates - np.diag(rates.sum(axis=0)))
+    return draw.one_of(signs(draw.small_integers)) * (rates - np.diag(rates.sum(axis=0)))
 
 
 def grounded_generator(draw, order):
@@ -62,13 +68,13 @@ def grounded_generator(draw, order):
     matrix = markov_generator(draw, order)
     if order:
         state = draw.below(order)
-        matrix[state, state] += np.sign(matrix[state, state])
+        matrix[state, state] += signs(matrix[state, state])
     return matrix
 
 
 def unmatchable(draw, order):
     """Structurally singular, with uneven entries that make the matching search before it fails."""
-    matrix = np.ldexp(scattered(draw, order), draw.arrays.randint(0, 25, (order, order)).astype(np.intc))
+    matrix = scattered(draw, order) * 2.0 ** draw.arrays.randint(0, 25, (order, order))
     if order > 1:
         crowded = draw.between(2, order)
         matrix[:crowded, crowded - 1 :] = 0
@@ -79,7 +85,7 @@ def with_dependent_lines(draw, matrix):
     matrix = matrix.copy()
     for _ in range(draw.between(1, 3) if len(matrix) else 0):
         lines, target = draw.one_of([matrix, matrix.T]), draw.below(len(matrix))
-        weights = np.sign(draw.vector(len(matrix)))
+        weights = signs(draw.vector(len(matrix)))
         weights[target] = 0
         lines[target] = weights @ lines
     return matrix
@@ -99,6 +105,13 @@ def draw_order(draw):
 
 
 def draw_matrix(draw, order, singular_chance):
+    matrix = draw_family_member(draw, order, singular_chance)
+    if draw.dtype == complex and draw.chance(0.4):  # phases, so that a real family meets complex arithmetic too
+        return signs(draw.nonzeros((order, 1))) * matrix * signs(draw.nonzeros(order))
+    return matrix
+
+
+def draw_family_member(draw, order, singular_chance):
     family = draw.one_of(SMALL_FAMILIES if order < 30 else LARGE_FAMILIES)
     if not draw.chance(singular_chance):
         return family(draw, order)

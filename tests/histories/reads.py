@@ -71,7 +71,8 @@ def slogdet(history):
         expected_sign, expected = np.linalg.slogdet(model.integers)
         expected += np.log(2) * (model.row_units.sum() + model.column_units.sum())
         condition = np.linalg.cond(model.integers) if model.order else 1
-        assert sign == expected_sign, "the determinant has the wrong sign"
+        assert abs(sign - expected_sign) < 1e-8 + 1e-11 * condition, "the determinant has the wrong sign"
+        assert np.result_type(sign) == history.draw.dtype and abs(abs(sign) - 1) < 1e-15, "a sign is not of modulus 1"
         assert abs(logarithm - expected) < 1e-8 + 1e-11 * condition, "the determinant has the wrong size"
 
 

@@ -16,7 +16,7 @@ def draw_right_hand_sides(history, count, transposed):
     """Mostly in the units of the equations. Some are products with B, so that their solutions have exact zeros."""
     draw, model = history.draw, history.model
     kind = draw.one_of(["sparse", "sparse", "full", "full", "product"])
-    b = draw.arrays.standard_normal((model.order, count)) if kind == "full" else draw.columns(model.order, count)
+    b = draw.normal((model.order, count)) if kind == "full" else draw.columns(model.order, count)
     if kind == "product":
         b = (model.integers.T if transposed else model.integers) @ b
     units = model.column_units if transposed else model.row_units
@@ -24,17 +24,21 @@ def draw_right_hand_sides(history, count, transposed):
 
 
 def checked_solve(history, b, transposed, is_sparse, refine=0):
+    conjugate = transposed and history.draw.chance(0.4)
+    keywords = {"refine": refine} | ({"conjugate": True} if conjugate else {})
+    b = history.draw.narrowed(b)
     argument = b.copy()
     if is_sparse and b.size:
         argument = sp.coo_array(b) if b.ndim == 1 else history.draw.one_of([sp.csc_array, sp.csr_array])(b)
-    x = history.call("solve_transposed" if transposed else "solve", argument, refine=refine)
+    x = history.call("solve_transposed" if transposed else "solve", argument, **keywords)
     assert sp.issparse(x) == sp.issparse(argument), "a solution is not of the kind of its right-hand side"
     if sp.issparse(x):
         assert b.ndim == 1 or x.format == "csc", "a sparse solution is not CSC"
         x = x.toarray()
     else:
         assert np.array_equal(argument, b), "a solve overwrites its right-hand side"
-    history.check_solution(x, b, transposed)
+    assert x.dtype == np.result_type(b, history.draw.dtype), "a solution has the wrong dtype"
+    history.check_solution(*((x.conj(), b.conj()) if conjugate else (x, b)), transposed)
 
 
 @rule(8)
@@ -63,8 +67,10 @@ def apply_the_inverse_operator(history):
     transposed = history.draw.chance(0.5)
     b = draw_right_hand_sides(history, 2, transposed)
     b = history.draw.one_of([b, b[:, 0]])
-    history.log.append(("operator", "T.dot" if transposed else "dot", (b,), {}))
-    history.check_solution((history.operator.T if transposed else history.operator).dot(b), b, transposed)
+    form = history.draw.one_of(["T", "H"]) if transposed else None
+    history.log.append(("operator", f"{form}.dot" if form else "dot", (b,), {}))
+    x = (getattr(history.operator, form) if form else history.operator).dot(b)
+    history.check_solution(*((x.conj(), b.conj()) if form == "H" else (x, b)), transposed)
 
 
 @rule(2, not_empty)
@@ -91,7 +97,7 @@ def check_screened_term(history, changed, x, b, is_flagged):
         assert np.isnan(x).all(), "solve_rank_one gives numbers for a flagged term"
         return
     terms = in_units(changed.stored_terms, changed.row_units, changed.column_units)
-    for part in (np.real, np.imag) if np.iscomplexobj(b) else (np.real,):
+    for part in (np.real, np.imag) if np.iscomplexobj(b) and history.draw.dtype == float else (np.asarray,):
         # Any remedies are tried on factors that the caller never sees, so the floor has to be granted.
         missed = rows_beyond_guarantee(changed.B, part(x), part(b), True, terms)
         assert not missed.any(), "solve_rank_one misses the guarantee"
@@ -101,12 +107,13 @@ def content(history, name):
     values, indices = history.get("array", on=name), history.get("indices", on=name)
     assert sorted(indices.tolist()) == np.flatnonzero(values).tolist(), "a vector's indices are not its nonzeros"
     assert history.get("nnz", on=name) == len(indices), "a vector's nnz is not the number of its indices"
+    assert history.get("dtype", on=name) == values.dtype == history.draw.dtype, "a vector has the wrong dtype"
     return values
 
 
 def check_low_level(history, name, b, transposed):
     x, model = content(history, name), history.model
-    magnitudes = np.abs(model.B[model.B != 0])
+    magnitudes = (np.abs(model.B.real) + np.abs(model.B.imag))[model.B != 0]
     if history.options["scaling"] is not None and magnitudes.max() > 2.0**30 * magnitudes.min():
         history.check_solution(x, b, transposed)
     elif history.ignores_units():
@@ -187,7 +194,8 @@ def rewrite_a_vector(history):
     assert np.array_equal(view, np.zeros(size)), "a resized vector is not zero"
     indices, values = draw.arrays.randint(0, size, 4), draw.nonzeros(4)
     history.call("set", indices, values, on=name)
-    assert np.array_equal(view, np.bincount(indices, values, size)), "a vector does not hold the sums that were set"
+    sums = (indices == np.arange(size)[:, None]) @ values
+    assert np.array_equal(view, sums), "a vector does not hold the sums that were set"
     content(history, name)
     if draw.chance(0.5):
         history.call("clear", on=name)

@@ -14,31 +14,41 @@ def calls_wrong_for_any(m, ones, spoiled):
         (IndexError, "update", 0, ([0, m], [1.0, 1.0])),
         (ValueError, "update", 0, spoiled),
         (ValueError, "update", 0, np.ones(m + 1)),
-        (TypeError, "update", 0, 1j * ones),
         (ValueError, "solve", np.ones(m + 1)),
         (ValueError, "solve", spoiled),
         (ValueError, "solve_transposed", np.column_stack([ones] * 8 + [spoiled])),
         (ValueError, "solve_rank_one", ones, np.ones((m, 2)), np.ones((m, 1))),
         (ValueError, "solve_rank_one", ones, spoiled[:, None], ones[:, None]),
-        (ValueError, "ftran", SparseVector(m + 1)),
+        (ValueError, "ftran", SparseVector(m + 1, ones.dtype)),
         (TypeError, "btran", ones),
-        (IndexError, "btran_unit", m, SparseVector(m)),
-        (ValueError, "ftran_column", spoiled, SparseVector(m)),
+        (IndexError, "btran_unit", m, SparseVector(m, ones.dtype)),
+        (ValueError, "ftran_column", spoiled, SparseVector(m, ones.dtype)),
         (ValueError, "refactorize", np.eye(m + 1)),
         (ValueError, "refactorize", np.diag(spoiled)),
     ]
 
 
+def calls_of_the_wrong_dtype(m, ones, has_basis):
+    own, other = SparseVector(m, ones.dtype), SparseVector(m, float if ones.dtype == complex else complex)
+    calls = [("ftran", other), ("btran", other), ("btran_unit", 0, other), ("ftran_column", ones, other)]
+    calls += [("ftran_column", ones, own, other), ("price", other, own)]
+    if ones.dtype == float:
+        calls += [("update", 0, 1j * ones), ("update", 0, other), ("refactorize", 1j * np.eye(m))]
+        calls += [("solve_rank_one", ones, 1j * ones[:, None], ones[:, None]), ("rank_one_update", ones, 1j * ones)]
+        calls += [("add_columns", 1j * ones)] if has_basis else [("append", ones, ones, 1j)]
+    return [(TypeError, *call) for call in calls]
+
+
 def calls_wrong_with_basis(m, n, ones, spoiled):
     return [
         (IndexError, "update", 0, n + m),
-        (IndexError, "ftran_column", -1, SparseVector(m)),
+        (IndexError, "ftran_column", -1, SparseVector(m, ones.dtype)),
         (IndexError, "set_basis", np.arange(m) + n + 1),
         (ValueError, "set_basis", np.arange(m + 1)),
         (ValueError, "add_rows", np.ones((2, n + 1))),
         (ValueError, "add_rows", np.full((1, max(n, 1)), np.inf)),
         (ValueError, "add_columns", np.column_stack([ones, spoiled])),
-        (ValueError, "price", SparseVector(m), SparseVector(n + m + 1)),
+        (ValueError, "price", SparseVector(m, ones.dtype), SparseVector(n + m + 1, ones.dtype)),
         (TypeError, "replace_row", 0, ones),
         (TypeError, "append", ones, ones, 1.0),
         (TypeError, "delete", 0, 0),
@@ -59,16 +69,19 @@ def calls_wrong_without_basis(m, ones, spoiled):
         (TypeError, "set_basis", np.arange(m)),
         (TypeError, "add_rows", ones),
         (TypeError, "add_columns", ones),
-        (TypeError, "price", SparseVector(m), SparseVector(2 * m)),
+        (TypeError, "price", SparseVector(m, ones.dtype), SparseVector(2 * m, ones.dtype)),
     ]
 
 
 @rule(2.5, not_empty, quiet=True)
 def wrong_call(history):
     draw, model = history.draw, history.model
-    ones, spoiled = np.ones(model.order), np.ones(model.order)
-    spoiled[draw.below(model.order)] = draw.one_of([np.nan, np.inf, -np.inf])
-    if draw.chance(0.5):
+    ones, spoiled = np.ones((2, model.order), draw.dtype)
+    parts = spoiled.view(float)
+    parts[draw.below(len(parts))] = draw.one_of([np.nan, np.inf, -np.inf])
+    if draw.chance(0.15):
+        calls = calls_of_the_wrong_dtype(model.order, ones, model.has_basis)
+    elif draw.chance(0.5):
         calls = calls_wrong_for_any(model.order, ones, spoiled)
     elif model.has_basis:
         calls = calls_wrong_with_basis(model.order, model.width, ones, spoiled)

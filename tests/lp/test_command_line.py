@@ -162,3 +162,19 @@ def test_scale(run):
     assert list(report["rules"]) == ["geometric", "extremes", "min-max", "equilibrate"]
     assert report["rules"]["equilibrate"]["spread"] == 1
     assert "min-max" not in run("scale free.mps --rule extremes --no-rounding")[0]
+
+
+def test_a_complex_matrix(run, tmp_path):
+    A = np.array([[2, 1 - 1j, 0], [1 + 1j, 3, 4j], [0, -4j, 1]])
+    scipy.io.mmwrite("hermitian.mtx", sp.coo_array(A), symmetry="hermitian")
+    report = run("factor hermitian.mtx --json")[0]
+    assert (report["rank"], report["condition"]) == (3, pytest.approx(np.linalg.cond(A, 1)))
+    np.testing.assert_allclose(list(report["solution"].values()), [[1, 0]] * 3, atol=1e-14)
+    report = run("factor hermitian.mtx --replace x2=r1 --tableau --plot out.png --json")[0]
+    full = np.hstack([A, np.eye(3)])
+    expected = np.linalg.solve(full[:, [0, 1, 4]], full)
+    np.testing.assert_allclose(np.array(report["tableau"]["rows"]) @ [1, 1j], expected, atol=1e-14)
+    assert "1+0j" in run("factor hermitian.mtx --tableau")[0]
+    assert run("scale hermitian.mtx --json")[0]["spread"] == 4
+    scipy.io.mmwrite("isotropic.mtx", np.array([[1, 1j], [1j, -1]]))
+    assert run("factor isotropic.mtx --json", 7)[0]["rank"] == 1

@@ -172,6 +172,22 @@ def test_matrix_market_in_any_spelling(chunk):
 
 
 @pytest.mark.parametrize(
+    ("rest", "expected"),
+    [
+        ("coordinate complex general\n1 2 2\n1 2 2.5 -1\n1 1 0 1D1", [[10j, 2.5 - 1j]]),
+        ("coordinate complex symmetric\n2 2 1\n2 1 1 2", [[0, 1 + 2j], [1 + 2j, 0]]),
+        ("coordinate complex skew-symmetric\n2 2 1\n2 1 1 2", [[0, -1 - 2j], [1 + 2j, 0]]),
+        ("coordinate complex hermitian\n2 2 2\n1 1 3 0\n2 1 1 2", [[3, 1 - 2j], [1 + 2j, 0]]),
+        ("coordinate complex hermitian\n2 2 2\n1 2 1 -2\n2 1 1 2", [[0, 1 - 2j], [1 + 2j, 0]]),
+        ("array complex general\n2 1\n1 2\n0,3", [[1 + 2j], [3j]]),
+        ("array complex hermitian\n2 2\n3 0\n1 2\n4 0", [[3, 1 - 2j], [1 + 2j, 4]]),
+    ],
+)
+def test_complex_matrix_market(rest, expected):
+    assert_array_equal(read_matrix(f"%%MatrixMarket matrix {rest}")[0], expected)
+
+
+@pytest.mark.parametrize(
     ("rest", "cause"),
     [
         ("coordinate real symmetric\n2 2 2\n2 1 3\n1 2 4", r"\(1, 2\) is 4.0 and \(2, 1\) is 3.0"),
@@ -185,7 +201,12 @@ def test_matrix_market_in_any_spelling(chunk):
         ("coordinate real general\n2 2 1\n1 1 1\n2 2 1", "holds more"),
         ("coordinate real general\n1 1 2\n1 1 1e308\n1 1 1e308", "infinity"),
         ("coordinate integer general\n1 1 1\n1 1 1.5", "not an integer"),
-        ("coordinate complex general\n1 1 0", "complex"),
+        ("coordinate complex general\n1 1 1\n1 1 2", "an imaginary part"),
+        ("coordinate real general complex\n1 1 1\n1 1 2", "'complex' must be"),
+        ("coordinate real general\n1 1 1\n1 1 2 3", "4 fields"),
+        ("coordinate complex hermitian\n1 1 1\n1 1 2 3", "says hermitian"),
+        ("coordinate complex hermitian\n2 2 2\n1 2 2 3\n2 1 2 3", "says hermitian"),
+        ("coordinate complex general\n1 1 1\n1 1 2 nan", "nan"),
         ("coordinate real\n1 1 0", "must be complete"),
         ("coordinate\n1 1 0", "must be complete"),
         ("coordinate general pattern\n1 1 0", "'general' in place of real"),

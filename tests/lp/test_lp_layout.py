@@ -26,7 +26,7 @@ ORDER = """
     _interior.linear_solvers _interior.mehrotra _interior.driver _interior.krylov _interior
     _solve _tableau _fractional _scaling
     __init__
-    _cli.output _cli.interrupts _cli.files _cli.plot _cli.solve _cli.factor _cli.scale _cli
+    _cli.output _cli.interrupts _cli.files _cli.plot _cli.solve _cli.equations _cli.factor _cli.scale _cli
 """
 MODULES = [f"spikelu.lp.{name}".removesuffix(".__init__") for name in ORDER.split()]
 

@@ -1,14 +1,6 @@
 # The sources live in /_core. Each module's own two files are copied here, so that Cython finds them as the package
 # spikelu._core; the files that they include are read in place.
 sources = meson.project_source_root() / '_core'
-modules = ['_storage', '_factor', '_static', '_solve', '_engine', '_api']
-
-declarations = [fs.copyfile('__init__.py'), package_marker]
-foreach name : modules
-  if fs.exists(sources / name + '.pxd')
-    declarations += fs.copyfile(sources / name + '.pxd')
-  endif
-endforeach
 
 directives = 'language_level=3,cdivision=True,wraparound=False,initializedcheck=False,binding=False,auto_pickle=False'
 directives += ',cpow=True,boundscheck=' + (get_option('checked') ? 'True' : 'False')
@@ -25,21 +17,33 @@ if compiler.get_argument_syntax() == 'gcc' and get_option('optimization') != '0'
   c_args += '-DCYTHON_INLINE=inline __attribute__((always_inline))'
 endif
 
-foreach name : modules
+# The layers that hold scalars are built here for float64, and in the subfolder for complex128. Each finds its own
+# scalar.pxd and blas.pxi on the include path.
+layers = ['_storage', '_factor', '_static', '_solve', '_engine']
+declarations = [fs.copyfile('__init__.py'), package_marker]
+foreach name : ['_common'] + layers
+  declarations += fs.copyfile(sources / name + '.pxd')
+endforeach
+cythonize = [cython, '-M', '-I', sources, '-X', directives, '@INPUT@', '-o', '@OUTPUT@']
+headers = include_directories('../../../_core')
+
+foreach name : ['_api', '_common'] + layers
   generated = custom_target(
     name + '.c',
     input: fs.copyfile(sources / name + '.pyx'),
     output: name + '.c',
     depfile: name + '.c.dep',
     depends: declarations,
-    command: [cython, '-M', '-I', sources, '-X', directives, '@INPUT@', '-o', '@OUTPUT@'],
+    command: [cythonize, '-I', sources / 'float64'],
   )
   python.extension_module(
     name, generated,
     c_args: c_args,
-    include_directories: include_directories('../../../_core'),
+    include_directories: headers,
     dependencies: libm,
     subdir: 'spikelu/_core',
     install: true,
   )
 endforeach
+
+subdir('complex128')

@@ -1,16 +1,17 @@
 """Dense arrays of numbers and of indices, converted from whatever the caller passes.
 
-No conversion loses information silently, apart from rounding to float64: an imaginary part, a masked entry or an
-index that does not fit 32 bits raises an error. Each function takes the `name` of the argument for its messages.
+No conversion loses information silently, apart from rounding to double precision: an imaginary part, a masked entry
+or an index that does not fit 32 bits raises an error. Each function takes the `name` of the argument for its messages.
 """
 
 from numbers import Complex, Real
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Scalars: TypeAlias = NDArray[Any]  # float64 or complex128
 Indices: TypeAlias = NDArray[np.int32]
 
 # These are the core's limits on rows or columns and on nonzeros. They follow from its 32-bit indices.
@@ -71,16 +72,31 @@ def _from_objects(values: NDArray[Any], name: str) -> NDArray[Any]:
         raise TypeError(f"{name} must hold numbers that fit float64: {error}") from error
 
 
-def as_floats(values: Any, name: str) -> Floats:
-    """Return a private, contiguous float64 copy. Whether the values are finite is left to the caller."""
+def as_scalars(values: Any, name: str, dtype: DTypeLike | None = None) -> Scalars:
+    """Return a private, contiguous copy of that dtype: by default complex128 for complex values, and else float64.
+
+    Whether the values are finite is left to the caller.
+    """
     array = as_array(values, name)
-    if array.dtype.kind == "c":
-        raise TypeError(f"{name} is complex; only real matrices are supported")
-    if array.itemsize > 8:
+    dtype = _widened(array, name, dtype)
+    if array.dtype.char in "gG":
         # A long double may overflow here. The check for finite values reports that, so no warning is needed.
         with np.errstate(over="ignore"):
-            return array.astype(np.float64, order="C")
-    return array.astype(np.float64, order="C")
+            return array.astype(dtype, order="C")
+    return array.astype(dtype, order="C")
+
+
+def promoted(array: Scalars, name: str, dtype: DTypeLike | None) -> Scalars:
+    """As `as_scalars`, for an array that is private already."""
+    return array if dtype is None or array.dtype == dtype else as_scalars(array, name, dtype)
+
+
+def _widened(array: NDArray[Any], name: str, dtype: DTypeLike | None) -> DTypeLike:
+    if array.dtype.kind != "c":
+        return np.float64 if dtype is None else dtype
+    if dtype is not None and np.dtype(dtype).kind != "c":
+        raise TypeError(f"{name} is complex, but the factorization is real; factorize with dtype=complex")
+    return np.complex128
 
 
 def as_indices(values: Any, name: str) -> Indices:

@@ -4,8 +4,8 @@ A SciPy matrix may be malformed, because its constructors check little and its a
 SciPy's compiled code, `check_format` included, trusts those arrays and may crash on bad ones. They are therefore
 checked here, with NumPy, before any such code runs.
 
-Repeated entries are summed in float64, so that small integer types cannot overflow. In a boolean matrix they are
-combined by logical or, as in SciPy.
+Repeated entries are summed in double precision, so that small integer types cannot overflow. In a boolean matrix they
+are combined by logical or, as in SciPy.
 """
 
 from itertools import chain
@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from .arrays import MAX_ENTRIES, MAX_ORDER, Floats, Indices, as_array, as_floats, as_indices, check_range
+from .arrays import MAX_ENTRIES, MAX_ORDER, Indices, Scalars, as_array, as_indices, as_scalars, check_range, promoted
 
 
 class Columns(NamedTuple):
@@ -28,7 +28,12 @@ class Columns(NamedTuple):
     columns: int
     indptr: Indices
     indices: Indices
-    data: Floats
+    data: Scalars
+
+    def promoted(self, name: str, dtype: DTypeLike | None) -> "Columns":
+        """Return the matrix with values of that dtype, or raise a TypeError if they would lose an imaginary part."""
+        data = promoted(self.data, name, dtype)
+        return self if data is self.data else self._replace(data=data)
 
 
 def is_sparse(value: object) -> bool:
@@ -36,11 +41,11 @@ def is_sparse(value: object) -> bool:
     return type(value) is not np.ndarray and sp.issparse(value)
 
 
-def has_plain_csc_arrays(matrix: Any) -> bool:
+def has_plain_csc_arrays(matrix: Any, dtype: np.dtype[Any]) -> bool:
     """Whether it is a square CSC matrix whose arrays the core can read in place. Their content is not looked at."""
     if not (is_sparse(matrix) and matrix.format == "csc" and matrix.shape == (len(matrix.indptr) - 1,) * 2):
         return False
-    arrays = zip((matrix.indptr, matrix.indices, matrix.data), (np.int32, np.int32, np.float64), strict=True)
+    arrays = zip((matrix.indptr, matrix.indices, matrix.data), (np.int32, np.int32, dtype), strict=True)
     return all(type(a) is np.ndarray and a.dtype == kind and a.ndim == 1 and a.flags.carray for a, kind in arrays)
 
 
@@ -54,7 +59,7 @@ def shape_of(matrix: Any, name: str) -> tuple[int, int]:
     return rows, columns
 
 
-def _compressed_lines(matrix: Any, lines: int, name: str) -> tuple[Indices, Indices, Floats]:
+def _compressed_lines(matrix: Any, lines: int, name: str) -> tuple[Indices, Indices, Scalars]:
     """Copy the arrays of a compressed format whose `indptr` describes `lines` rows, columns or block rows."""
     if matrix.indices.size > MAX_ENTRIES:
         raise ValueError(f"{name} has {matrix.indices.size} entries; 32-bit indices allow {MAX_ENTRIES}")
@@ -66,7 +71,7 @@ def _compressed_lines(matrix: Any, lines: int, name: str) -> tuple[Indices, Indi
         raise ValueError(f"the indptr of {name} promises {count} entries, but its arrays are shorter")
     if matrix.format != "bsr" and np.ndim(matrix.data) != 1:
         raise ValueError(f"the data of {name} must be one-dimensional")
-    return indptr, as_indices(matrix.indices[:count], name), as_floats(matrix.data[:count], name)
+    return indptr, as_indices(matrix.indices[:count], name), as_scalars(matrix.data[:count], name)
 
 
 def _from_triples(shape: tuple[int, int], row: Any, column: Any, data: Any, name: str) -> Columns:
@@ -74,7 +79,7 @@ def _from_triples(shape: tuple[int, int], row: Any, column: Any, data: Any, name
         check_range(as_indices(row, name), shape[0], name),
         check_range(as_indices(column, name), shape[1], name),
     )
-    data = as_floats(data, name)
+    data = as_scalars(data, name)
     if not row.shape == column.shape == data.shape:
         raise ValueError(f"the coordinates and the data of {name} differ in length")
     order = np.argsort(column, kind="stable")
@@ -97,7 +102,7 @@ def _from_compressed_rows(matrix: Any, shape: tuple[int, int], name: str) -> Col
 
 def _from_diagonals(matrix: Any, shape: tuple[int, int], name: str) -> Columns:
     """Convert DIA, in which ``data[k, j]`` is the entry in column j and row ``j - offsets[k]``."""
-    offsets, data = as_indices(matrix.offsets, f"the offsets of {name}"), as_floats(matrix.data, name)
+    offsets, data = as_indices(matrix.offsets, f"the offsets of {name}"), as_scalars(matrix.data, name)
     if data.ndim != 2 or len(data) != len(offsets):
         raise ValueError(f"{name} has {len(offsets)} offsets, but data of shape {data.shape}")
     diagonal, column = np.nonzero(data[:, : shape[1]])
@@ -131,7 +136,7 @@ def _from_sparse(matrix: Any, name: str) -> Columns:
     return _from_triples(shape, triples.row, triples.col, triples.data, name)
 
 
-def logical_or_of_repeats(positions: NDArray[np.integer[Any]], values: Floats) -> Floats:
+def logical_or_of_repeats(positions: NDArray[np.integer[Any]], values: Scalars) -> Scalars:
     """Given booleans as floats, return values whose sum at each position is 1 if any of them is true, and else 0."""
     true = np.flatnonzero(values)
     _, first = np.unique(positions[true], return_index=True)
@@ -148,7 +153,7 @@ def _merge_if_boolean(source: Any, arrays: Columns) -> Columns:
 
 
 def as_columns(matrix: Any, name: str) -> Columns:
-    """Convert a dense or sparse matrix."""
+    """Convert a dense or sparse matrix. Like all functions here, it keeps complex values complex."""
     if is_sparse(matrix):
         return _merge_if_boolean(matrix, _from_sparse(matrix, name))
     dense = as_array(matrix, name)
@@ -164,7 +169,7 @@ def vector_as_column(vector: Any, name: str) -> Columns:
     if vector.format == "csr":
         return _merge_if_boolean(vector, Columns(vector.shape[0], 1, *_compressed_lines(vector, 1, name)))
     triples = vector.tocoo()
-    indices, data = as_indices(triples.coords[0], name), as_floats(triples.data, name)
+    indices, data = as_indices(triples.coords[0], name), as_scalars(triples.data, name)
     if indices.shape != data.shape:
         raise ValueError(f"the coordinates and the data of {name} differ in length")
     return _merge_if_boolean(vector, Columns(vector.shape[0], 1, np.array([0, len(indices)], np.int32), indices, data))

@@ -1,25 +1,25 @@
 """One row or column of a matrix, called a line, converted to private arrays (indices, values).
 
-The indices may be unsorted or repeated. The core sums repeated entries, checks the range of the indices, and checks
-that the values are finite. It reads the usual types by itself (_core/python/lines.pxi), and calls these converters
-for all others and for any line that looks wrong.
+The indices may be unsorted or repeated. The core sums repeated entries, and checks the range of the indices, and that
+the values are finite and fit its dtype. It reads the usual types by itself (_core/python/lines.pxi), and calls
+these converters for all others and for any line that looks wrong.
 """
 
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .arrays import Floats, Indices, as_array, as_floats, as_indices
+from .arrays import Indices, Scalars, as_array, as_indices, as_scalars
 from .matrices import as_columns, as_rows, is_sparse, logical_or_of_repeats, vector_as_column
 
-Line: TypeAlias = tuple[Indices, Floats]
+Line: TypeAlias = tuple[Indices, Scalars]
 
 
-def as_number(value: Any, name: str) -> float:
+def as_number(value: Any, name: str) -> complex:
     """Convert one entry of a matrix."""
-    if isinstance(value, float):
+    if isinstance(value, float | complex):
         return value
-    array = as_floats(value, name)
+    array = as_scalars(value, name)
     if array.size != 1:
         raise ValueError(f"{name} must be one number, but has shape {array.shape}")
     return array.item()
@@ -28,7 +28,7 @@ def as_number(value: Any, name: str) -> float:
 def as_pair(indices: Any, values: Any, name: str) -> Line:
     """Convert a line that is given by its indices and values."""
     indices, given = as_indices(indices, f"the indices of {name}"), as_array(values, name)
-    values = as_floats(given, name)
+    values = as_scalars(given, name)
     if indices.shape != values.shape:
         raise ValueError(f"{name} has {len(indices)} indices, but values of shape {values.shape}")
     return indices, logical_or_of_repeats(indices, values) if given.dtype.kind == "b" else values
@@ -56,4 +56,4 @@ def as_line(line: Any, size: int, name: str) -> Line:
     dense = as_array(line, name)
     _check_shape(dense.shape, size, name)
     indices = np.flatnonzero(dense != 0)
-    return indices.astype(np.int32), as_floats(dense.ravel()[indices], name)
+    return indices.astype(np.int32), as_scalars(dense.ravel()[indices], name)

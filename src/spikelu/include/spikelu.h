@@ -14,7 +14,8 @@
  * freed once, by `free_lu` or `free_vector`. A call that fails to make a handle stores NULL in its place.
  *
  * Threads. No call needs the GIL. A handle serves one thread at a time, even for solves, which use its work space;
- * different handles share nothing. Only making, resizing or freeing a borrowed handle takes the GIL, by itself.
+ * different handles share nothing. Only making, resizing or freeing a borrowed handle takes the GIL, by itself,
+ * and so does making the first complex one, which imports the modules for it.
  */
 #ifndef SPIKELU_H
 #define SPIKELU_H
@@ -29,7 +30,7 @@
 extern "C" {
 #endif
 
-#define SPIKELU_API_VERSION 2 /* goes up with each release that appends something */
+#define SPIKELU_API_VERSION 3 /* goes up with each release that appends something */
 #define SPIKELU_CAPSULE "spikelu._C_API"
 
 typedef struct spikelu_lu spikelu_lu;         /* B, its factors, and A if B is a basis of [A | I] */
@@ -61,9 +62,12 @@ enum spikelu_status {
     SPIKELU_NO_BASIS = 9,
     SPIKELU_OVERFLOWED = 10,
     SPIKELU_INACCURATE = 11,
+    SPIKELU_WRONG_DTYPE = 12, /* real where complex is needed, or the reverse; since version 3 */
     /* From borrowing: */
     SPIKELU_BAD_OBJECT = 64,
-    SPIKELU_IN_USE = 65
+    SPIKELU_IN_USE = 65,
+    /* From making the first complex handle: */
+    SPIKELU_NOT_LOADED = 66
 };
 
 /* The options of `spikelu.factorize`, with their defaults. A flag is 0 or 1. */
@@ -86,6 +90,9 @@ enum spikelu_method {
     SPIKELU_PRODUCT_FORM = 2,
     SPIKELU_SCHUR = 3
 };
+
+/* For the argument `transposed`. Any other number but 0 counts as SPIKELU_TRANSPOSED. */
+enum spikelu_transposition { SPIKELU_NOT_TRANSPOSED = 0, SPIKELU_TRANSPOSED = 1, SPIKELU_CONJUGATE_TRANSPOSED = 2 };
 
 enum spikelu_pivoting { SPIKELU_PARTIAL = 0, SPIKELU_ROOK = 1, SPIKELU_COMPLETE = 2 };
 
@@ -181,7 +188,7 @@ typedef struct spikelu_api {
     int (*ftran_entries)(spikelu_lu *lu, int32_t count, const int32_t *index, const double *value,
                          spikelu_vector *out, spikelu_vector *also);
 
-    /* The checked solves, as `Factorization.solve`: with B, or with B^T if `transposed` is not 0, and with up to
+    /* The checked solves, as `Factorization.solve`: with B, B^T or B^H as `transposed` says, and with up to
      * `refine` steps of refinement beyond their own. `b` and `x` do not overlap, and each holds `count` vectors of
      * `size` = m values, one after the other. After a failure, `x` holds arbitrary values. */
     int (*solve)(spikelu_lu *lu, int transposed, const double *b, double *x, int32_t size, int32_t count, int refine);
@@ -220,6 +227,40 @@ typedef struct spikelu_api {
      * to the number of each, and the first `capacity` of them are stored. With a `capacity` of 0, `rows` and `columns`
      * may be NULL. */
     int (*get_deficiency)(spikelu_lu *lu, int32_t capacity, int32_t *rows, int32_t *columns, int32_t *count);
+
+    /* The calls from here on exist since version 3. */
+
+    /* Complex handles. Each call is like the one above without "complex" in its name, but every value, also in a
+     * `spikelu_csc`, is two doubles: the real part and then the imaginary part. So an array of `double _Complex` or
+     * `std::complex<double>` can be cast. Counts and sizes are still numbers of values. Nothing is conjugated, except
+     * by SPIKELU_CONJUGATE_TRANSPOSED.
+     *
+     * The calls above that pass no values serve both kinds of handles. Any call returns SPIKELU_WRONG_DTYPE for a
+     * handle or an object of the other kind, or for a vector that is not of its factorization's kind; the two calls
+     * for a vector's values return NULL. */
+    int (*create_complex_lu)(const spikelu_csc *matrix, const int32_t *basis, const spikelu_option *options,
+                             int32_t option_count, spikelu_lu **lu, int32_t *rank);
+    int (*borrow_complex_lu)(void *factorization, spikelu_lu **lu);
+    int (*create_complex_vector)(int32_t size, spikelu_vector **vector);
+    int (*borrow_complex_vector)(void *sparse_vector, spikelu_vector **vector);
+    int (*complex_vector_set)(spikelu_vector *vector, int32_t count, const int32_t *index, const double *value);
+    const double *(*complex_vector_values)(const spikelu_vector *vector);
+    int (*complex_set_matrix)(spikelu_lu *lu, const spikelu_csc *matrix);
+    int (*complex_ftran_entries)(spikelu_lu *lu, int32_t count, const int32_t *index, const double *value,
+                                 spikelu_vector *out, spikelu_vector *also);
+    int (*complex_solve)(spikelu_lu *lu, int transposed, const double *b, double *x, int32_t size, int32_t count,
+                         int refine);
+    int (*complex_update_entries)(spikelu_lu *lu, int32_t position, int32_t count, const int32_t *index,
+                                  const double *value);
+    int (*complex_add_rows)(spikelu_lu *lu, const spikelu_csc *transposed);
+    int (*complex_add_columns)(spikelu_lu *lu, const spikelu_csc *columns);
+    int (*complex_replace_row)(spikelu_lu *lu, int32_t i, int32_t count, const int32_t *index, const double *value);
+    /* `corner` points to one value. */
+    int (*complex_append)(spikelu_lu *lu, int32_t column_count, const int32_t *column_index,
+                          const double *column_value, int32_t row_count, const int32_t *row_index,
+                          const double *row_value, const double *corner);
+    int (*complex_rank_one_update)(spikelu_lu *lu, int32_t u_count, const int32_t *u_index, const double *u_value,
+                                   int32_t v_count, const int32_t *v_index, const double *v_value);
 } spikelu_api;
 
 #ifndef SPIKELU_NO_PYTHON

@@ -289,14 +289,20 @@ class Tableau:
         >>> tableau.solution().round(6).tolist()
         [0.0, 2.0, 0.0, 5.0]
         """
-        out, into, basis = self.index(leaving), self.index(entering), self.basis
-        if out not in basis:
-            raise ValueError(f"{self.names[out]} cannot leave: it is not basic")
-        if into in basis and into != out:
-            raise ValueError(f"{self.names[into]} cannot enter: it is already basic")
+        out, into = self.index(leaving), self.index(entering)
+        position = exchange_position(self.names, self.basis, out, into)
         rest = nearest_bound(self.solution(), self._lower, self._upper)[out]
-        self.lu.update(int((basis == out).argmax()), into)
+        self.lu.update(position, into)
         self._rest[out] = rest
+
+
+def exchange_position(names: list[str], basis: IntpArray, leaving: int, entering: int) -> int:
+    """Return the position of the leaving variable, if the exchange is one."""
+    if leaving not in basis:
+        raise ValueError(f"{names[leaving]} cannot leave: it is not basic")
+    if entering in basis and entering != leaving:
+        raise ValueError(f"{names[entering]} cannot enter: it is already basic")
+    return int((basis == leaving).argmax())
 
 
 class Variables:

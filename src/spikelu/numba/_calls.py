@@ -3,6 +3,7 @@
 The entry points are called by name. Their addresses are given to LLVM at import, so none is stored in cached code.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -12,7 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .._core import _api
-from ._types import SPARSE_VECTOR, SharedType
+from ._types import SharedType
 
 for _name, _address in _api.compiled_entry_points.items():
     binding.add_symbol(_name, _address)
@@ -21,7 +22,7 @@ POINTER, SIZE = cgutils.voidptr_t, cgutils.intp_t
 # These mirror Strided and GivenLine of _core/python/lines.pxi, and Vector of _core/storage/indexed_vector.pxd.
 STRIDED = ir.LiteralStructType([POINTER, SIZE, SIZE, SIZE])
 GIVEN_LINE = ir.LiteralStructType([STRIDED, STRIDED, POINTER])
-VECTOR = ir.LiteralStructType([ir.DoubleType().as_pointer(), cgutils.int32_t.as_pointer(), *[cgutils.int32_t] * 2])
+VECTOR = ir.LiteralStructType([POINTER, POINTER, cgutils.int32_t, cgutils.int32_t])
 STORAGE, INDICES, LENGTH, COUNT = range(4)
 
 
@@ -76,10 +77,11 @@ def call_engine(
         typed = [(context, builder, *pair) for pair in zip(signature.args, values, strict=True)]
         vectors = [shared_pointer(*argument) for argument in typed[5:7]]
         lines = [line_pointer(*argument) for argument in typed[7:9]]
-        arguments = [shared_pointer(*typed[0]), *values[1:5], *vectors, *lines, values[9]]
+        arguments = [shared_pointer(*typed[0]), *values[1:5], *vectors, *lines]
+        arguments += [builder.extract_value(values[9], part) for part in (0, 1)]
         return call_by_name(builder, "spikelu_call_engine", arguments)
 
-    return types.intp(lu, *[types.intp] * 4, vector, second, column, row, types.float64), generate
+    return types.intp(lu, *[types.intp] * 4, vector, second, column, row, types.complex128), generate
 
 
 @intrinsic
@@ -106,9 +108,9 @@ def attribute_reader(owner: SharedType, name: str) -> Any:
     return read_attribute
 
 
-def vector_fields(context: Any, builder: Any, value: Any) -> Any:
+def vector_fields(context: Any, builder: Any, vector: Any, value: Any) -> Any:
     """Load the Vector that a SharedVector starts by pointing to. Its arrays and its length never change."""
-    shared = shared_pointer(context, builder, SPARSE_VECTOR, value)
+    shared = shared_pointer(context, builder, vector, value)
     address = builder.load(builder.bitcast(shared, VECTOR.as_pointer().as_pointer()))
     return builder.load(address)
 
@@ -117,25 +119,28 @@ def count_reader(field: int) -> Any:
     @intrinsic
     def read_count(typing: Any, vector: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.sext(builder.extract_value(vector_fields(context, builder, values[0]), field), SIZE)
+            return builder.sext(builder.extract_value(vector_fields(context, builder, vector, values[0]), field), SIZE)
 
         return types.intp(vector), generate
 
     return read_count
 
 
-def view_maker(dtype: Any, data_field: int, offset: int, length_field: int) -> Any:
+def view_maker(dtype_of: Callable[[SharedType], Any], data_field: int, offset: int, length_field: int) -> Any:
     """The read-only view shares the vector's reference count, which keeps its memory alive even after a resize."""
-    array_type = types.Array(dtype, 1, "C", readonly=True)
 
     @intrinsic
     def make_view(typing: Any, vector: Any) -> Any:
+        dtype = dtype_of(vector)
+        array_type = types.Array(dtype, 1, "C", readonly=True)
+
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            fields, itemsize = vector_fields(context, builder, values[0]), SIZE(dtype.bitwidth // 8)
+            fields, itemsize = vector_fields(context, builder, vector, values[0]), SIZE(dtype.bitwidth // 8)
             array = context.make_array(array_type)(context, builder)
+            start = builder.bitcast(builder.extract_value(fields, data_field), array.data.type)
             context.populate_array(
                 array,
-                data=builder.gep(builder.extract_value(fields, data_field), [SIZE(offset)]),
+                data=builder.gep(start, [SIZE(offset)]),
                 shape=[builder.sext(builder.extract_value(fields, length_field), SIZE)],
                 strides=[itemsize],
                 itemsize=itemsize,
@@ -150,5 +155,5 @@ def view_maker(dtype: Any, data_field: int, offset: int, length_field: int) -> A
 
 
 length_of, count_of = count_reader(LENGTH), count_reader(COUNT)
-values_of = view_maker(types.float64, STORAGE, 1, LENGTH)  # The storage starts with a spare entry at index -1.
-indices_of = view_maker(types.int32, INDICES, 0, COUNT)
+values_of = view_maker(lambda vector: vector.scalar, STORAGE, 1, LENGTH)  # The storage starts with a spare entry.
+indices_of = view_maker(lambda vector: types.int32, INDICES, 0, COUNT)

@@ -8,27 +8,17 @@ arrays first, and raises `PendingError` afterwards.
 # Numba requires the two signatures of an overload to be equal, annotations included, so this file has none.
 # mypy: allow-untyped-defs
 
-import warnings
-
 import numpy as np
 from numba import types
-from numba.core import ir, rewrites
 from numba.core.errors import TypingError
-from numba.core.ir_utils import build_definitions
 from numba.extending import overload, overload_attribute, overload_method
 
 from .._core._api import compiled_operations as OPERATIONS
-from ._calls import PendingError, attribute_reader, call_engine, call_vector, count_of, indices_of, length_of, values_of
-from ._types import SPARSE_VECTOR, FactorizationType, SharedType, SparseVectorType
+from ._calls import PendingError, call_engine, call_vector, count_of, indices_of, length_of, values_of
+from ._types import FactorizationType, SparseVectorType
 
 # Once a call is inlined, Numba can remove the reference counting around it.
 INLINED = {"forceinline": True}
-
-PARALLEL_WARNING = (
-    "{} uses spikelu directly and is compiled with parallel=True. Numba loses the exception of a call that fails in a "
-    "prange loop, and leaves wrong results. Move spikelu's calls and attributes into a plain @njit function that "
-    "catches Exception and returns a flag (see 'Parallel loops' in docs/embedding.md)"
-)
 
 
 def method(owner, name):
@@ -47,19 +37,27 @@ def require_integers(**arguments):
 
 def require_vectors(**arguments):
     for name, given in arguments.items():
-        require(given == SPARSE_VECTOR, name, "a SparseVector", given)
+        require(isinstance(given, SparseVectorType), name, "a SparseVector", given)
 
 
-def is_array(given, kinds=(types.Integer, types.Float), dimensions=(1,)):
+def is_array(given, kinds, dimensions=(1,)):
     return isinstance(given, types.Array) and given.ndim in dimensions and isinstance(given.dtype, kinds)
 
 
-def require_lines(**arguments):
+def numbers_for(owner):
+    """The types of numbers that the object takes, and the end of a message about them."""
+    if owner.scalar == types.complex128:
+        return types.Number, "numbers"
+    return (types.Integer, types.Float), "real numbers (complex ones need an object made with dtype=complex)"
+
+
+def require_lines(owner, **arguments):
+    kinds, numbers = numbers_for(owner)
     for name, given in arguments.items():
         is_pair = isinstance(given, types.BaseTuple) and len(given) == 2
-        is_pair = is_pair and is_array(given[0], types.Integer) and is_array(given[1])
-        expected = "a SparseVector, a 1-D real array, or a pair of 1-D arrays (indices, values)"
-        require(is_pair or is_array(given) or given == SPARSE_VECTOR, name, expected, given)
+        is_pair = is_pair and is_array(given[0], types.Integer) and is_array(given[1], kinds)
+        expected = f"a SparseVector, a 1-D array, or a pair of 1-D arrays (indices, values), with {numbers}"
+        require(is_pair or is_array(given, kinds) or isinstance(given, SparseVectorType), name, expected, given)
 
 
 def as_line(line):
@@ -68,8 +66,9 @@ def as_line(line):
 
 @overload(as_line, jit_options=INLINED)
 def compile_as_line(line):
-    if isinstance(line, types.Array) and line.dtype != types.float64:
-        return lambda line: line.astype(np.float64)
+    if isinstance(line, types.Array) and line.dtype not in (types.float64, types.complex128):
+        wide = np.complex128 if isinstance(line.dtype, types.Complex) else np.float64
+        return lambda line: line.astype(wide)
     if isinstance(line, types.BaseTuple) and line[0].dtype in (types.int32, types.int64):
         return lambda line: (line[0], as_line(line[1]))
     if isinstance(line, types.BaseTuple):
@@ -121,7 +120,7 @@ def ftran_column(lu, column, out, also=None):
 
     if isinstance(column, types.Integer):
         return by_index
-    require_lines(column=column)
+    require_lines(lu, column=column)
     return by_value
 
 
@@ -152,7 +151,7 @@ def update(lu, position, column):
 
     if isinstance(column, types.Integer):
         return by_index
-    require_lines(column=column)
+    require_lines(lu, column=column)
     return by_value
 
 
@@ -167,31 +166,39 @@ def refactorize(lu):
     return compiled
 
 
-def solve_any(lu, b, transposed, refine):
+def solve_any(lu, b, transposed, refine, conjugate):
     """Return the status and the solution. It exists only in compiled code."""
 
 
 @overload(solve_any)
-def compile_solve_any(lu, b, transposed, refine):
-    require(is_array(b, dimensions=(1, 2)), "the right-hand side", "a real array with one or two dimensions", b)
+def compile_solve_any(lu, b, transposed, refine, conjugate):
+    kinds, numbers = numbers_for(lu)
+    require(is_array(b, kinds, (1, 2)), "the right-hand side", f"a 1-D or 2-D array of {numbers}", b)
     require_integers(refine=refine)
     kind, _ = OPERATIONS["solve"]
+    scalar = np.dtype(lu.scalar.name).type
 
-    def compiled(lu, b, transposed, refine):
-        given, x = as_line(np.ascontiguousarray(b.T).ravel()), np.empty(b.T.shape)
-        return call_engine(lu, kind, transposed, refine, b.shape[0], None, None, given, x.ravel(), 0.0), x.T
+    def compiled(lu, b, transposed, refine, conjugate):
+        given, x = np.asarray(np.ascontiguousarray(b.T).ravel(), scalar), np.empty(b.T.shape, scalar)
+        values = x.ravel()
+        if conjugate:  # B^H x = b is B^T conj(x) = conj(b)
+            given = np.conj(given)
+        status = call_engine(lu, kind, transposed, refine, b.shape[0], None, None, given, values, 0.0)
+        for k in range(len(values) if conjugate else 0):
+            values[k] = np.conj(values[k])
+        return status, x.T
 
     return compiled
 
 
-def solution_or_raise(lu, b, transposed, refine):
+def solution_or_raise(lu, b, transposed, refine, conjugate):
     """Return the solution. It exists only in compiled code."""
 
 
 @overload(solution_or_raise)
-def compile_solution_or_raise(lu, b, transposed, refine):
-    def compiled(lu, b, transposed, refine):
-        status, x = solve_any(lu, b, transposed, refine)
+def compile_solution_or_raise(lu, b, transposed, refine, conjugate):
+    def compiled(lu, b, transposed, refine, conjugate):
+        status, x = solve_any(lu, b, transposed, refine, conjugate)
         if status >= 0:
             return x
         raise PendingError
@@ -201,18 +208,20 @@ def compile_solution_or_raise(lu, b, transposed, refine):
 
 @method(FactorizationType, "solve")
 def solve(lu, b, refine=0):
-    return lambda lu, b, refine=0: solution_or_raise(lu, b, False, refine)
+    return lambda lu, b, refine=0: solution_or_raise(lu, b, False, refine, False)
 
 
 @method(FactorizationType, "solve_transposed")
-def solve_transposed(lu, c, refine=0):
-    return lambda lu, c, refine=0: solution_or_raise(lu, c, True, refine)
+def solve_transposed(lu, c, refine=0, conjugate=False):
+    require(isinstance(conjugate, types.Boolean | types.Omitted | bool), "conjugate", "True or False", conjugate)
+    is_complex = lu.scalar == types.complex128
+    return lambda lu, c, refine=0, conjugate=False: solution_or_raise(lu, c, True, refine, is_complex and conjugate)
 
 
 @method(FactorizationType, "replace_row")
 def replace_row(lu, i, row):
     require_integers(i=i)
-    require_lines(row=row)
+    require_lines(lu, row=row)
     kind, variant = OPERATIONS["replace_row"]
 
     def compiled(lu, i, row):
@@ -224,12 +233,13 @@ def replace_row(lu, i, row):
 
 @method(FactorizationType, "append")
 def append(lu, column, row, corner):
-    require_lines(column=column, row=row)
-    require(isinstance(corner, types.Integer | types.Float), "corner", "a real number", corner)
+    require_lines(lu, column=column, row=row)
+    kinds, numbers = numbers_for(lu)
+    require(isinstance(corner, kinds), "corner", f"one of the {numbers}", corner)
     kind, variant = OPERATIONS["append"]
 
     def compiled(lu, column, row, corner):
-        if call_engine(lu, kind, variant, 0, 0, None, None, as_line(column), as_line(row), float(corner)) < 0:
+        if call_engine(lu, kind, variant, 0, 0, None, None, as_line(column), as_line(row), complex(corner)) < 0:
             raise PendingError
 
     return compiled
@@ -249,7 +259,7 @@ def delete(lu, i, j):
 
 @method(FactorizationType, "rank_one_update")
 def rank_one_update(lu, u, v):
-    require_lines(u=u, v=v)
+    require_lines(lu, u=u, v=v)
     kind, variant = OPERATIONS["rank_one_update"]
 
     def compiled(lu, u, v):
@@ -292,7 +302,8 @@ def basis(lu):
 @method(SparseVectorType, "set")
 def set_vector(vector, indices, values):
     require(is_array(indices, types.Integer), "indices", "a 1-D array of integers", indices)
-    require(is_array(values), "values", "a 1-D real array", values)
+    kinds, numbers = numbers_for(vector)
+    require(is_array(values, kinds), "values", f"a 1-D array of {numbers}", values)
     kind, _ = OPERATIONS["set"]
 
     def compiled(vector, indices, values):
@@ -340,57 +351,16 @@ def nnz(vector):
     return lambda vector: count_of(vector)
 
 
+@overload_attribute(FactorizationType, "dtype")
+@overload_attribute(SparseVectorType, "dtype")
+def dtype(owner):
+    constant = np.dtype(owner.scalar.name)
+    return lambda owner: constant
+
+
 @overload(len, jit_options=INLINED)
 def length(vector):
-    return (lambda vector: length_of(vector)) if vector == SPARSE_VECTOR else None
-
-
-@rewrites.register_rewrite("after-inference")
-class ParallelUses(rewrites.Rewrite):
-    """Under ``parallel=True``, turn each read of an attribute into a call, and warn once that errors can be lost.
-
-    Numba takes an attribute for a constant there: it moves the read out of a loop, and keeps one shape for all reads.
-    It assumes neither of a call. This runs after helpers have been inlined, and before loops are made parallel.
-    """
-
-    def __init__(self, state):
-        self.state, self.has_warned = state, False
-
-    def owner_type(self, expression):
-        """Return the type of the object, if the expression reads a method or an attribute of one of spikelu's."""
-        if not (isinstance(expression, ir.Expr) and expression.op == "getattr"):
-            return None
-        given = self.state.typemap[expression.value.name]
-        given = given.type if isinstance(given, types.Optional) else given
-        return given if isinstance(given, SharedType) else None
-
-    def match(self, func_ir, block, typemap, calltypes):
-        if not self.state.flags.auto_parallel.enabled:
-            return False
-        uses = [statement for statement in block.find_insts(ir.Assign) if self.owner_type(statement.value)]
-        if uses and not self.has_warned:
-            self.has_warned = True
-            message = PARALLEL_WARNING.format(func_ir.func_id.func_qualname)
-            warnings.warn_explicit(message, RuntimeWarning, func_ir.loc.filename, func_ir.loc.line)
-        self.block = block
-        self.reads = [use for use in uses if not isinstance(typemap[use.target.name], types.BoundFunction)]
-        return bool(self.reads)
-
-    def apply(self):
-        state = self.state
-        for read in self.reads:
-            owner, place = self.owner_type(read.value), read.loc
-            reader = attribute_reader(owner, read.value.attr)
-            state.typingctx.refresh()  # This makes a new reader known.
-            function = self.block.scope.redefine("$read_attribute", place)
-            call = ir.Expr.call(function, [read.value.value], (), place)
-            state.typemap[function.name] = reader_type = state.typingctx.resolve_value_type(reader)
-            state.calltypes[call] = state.typingctx.resolve_function_type(reader_type, (owner,), {})
-            before = next(k for k, statement in enumerate(self.block.body) if statement is read)
-            self.block.body.insert(before, ir.Assign(ir.Global("read_attribute", reader, place), function, place))
-            read.value = call
-        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
-        return self.block
+    return (lambda vector: length_of(vector)) if isinstance(vector, SparseVectorType) else None
 
 
 define_solve_in_place("ftran")

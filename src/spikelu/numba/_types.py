@@ -17,8 +17,9 @@ from .. import Factorization, SparseVector, __version__
 class SharedType(types.Type):
     """The name holds the version, so that code cached for another release's private entry points is not loaded."""
 
-    def __init__(self) -> None:
-        super().__init__(f"spikelu-{__version__}.{type(self).__name__.removesuffix('Type')}")
+    def __init__(self, scalar: Any) -> None:
+        self.scalar = scalar
+        super().__init__(f"spikelu-{__version__}.{type(self).__name__.removesuffix('Type')}[{scalar}]")
 
 
 class FactorizationType(SharedType):
@@ -29,10 +30,19 @@ class SparseVectorType(SharedType):
     pass
 
 
-FACTORIZATION, SPARSE_VECTOR = FactorizationType(), SparseVectorType()
+def register_typeof(python_class: type, numba_class: type[SharedType]) -> None:
+    by_kind = {"f": numba_class(types.float64), "c": numba_class(types.complex128)}
 
-typeof_impl.register(Factorization)(lambda value, context: FACTORIZATION)
-typeof_impl.register(SparseVector)(lambda value, context: SPARSE_VECTOR)
+    @typeof_impl.register(python_class)
+    def numba_type_of(value: Any, context: Any) -> SharedType:
+        try:
+            return by_kind[value.dtype.kind]
+        except ValueError:  # It holds no matrix. Numba would hide that error here, and unboxing raises it again.
+            return by_kind["f"]
+
+
+register_typeof(Factorization, FactorizationType)
+register_typeof(SparseVector, SparseVectorType)
 
 
 @register_model(FactorizationType)

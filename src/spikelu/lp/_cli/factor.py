@@ -12,11 +12,12 @@ import scipy.sparse as sp
 import spikelu
 from spikelu import lp
 
+from ..._validation.matrices import checked_csc
 from ..._validation.options import UPDATE_METHODS
 from .._basis import with_slacks
-from .._problem import INFINITE_BOUND
 from .._tableau import Variables
 from . import plot
+from .equations import Equations
 from .files import add_file_arguments, add_sense_arguments, check_target, input_name, is_standard_output, load
 from .output import Exit, print_fields, print_json, print_note, print_table
 
@@ -49,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     loaded = load(arguments)
-    problem = loaded if isinstance(loaded, lp.Problem) else _with_solution_of_ones(loaded)
+    # For a bare matrix, an empty program of its shape supplies the names.
+    problem = loaded if isinstance(loaded, lp.Problem) else lp.Problem(sp.csc_array(loaded.shape), 0.0)
+    matrix = loaded.A if isinstance(loaded, lp.Problem) else checked_csc(loaded, "the matrix")
     m, n = problem.shape
     if arguments.plot:
         check_target(arguments.plot, arguments.file)
@@ -60,13 +63,16 @@ def run(arguments: argparse.Namespace) -> Exit:
         raise ValueError(f"a tableau of {m} x {m + n} is too large to print: take its rows from spikelu.lp.Tableau")
     report: dict[str, Any] = {"rows": m, "columns": n}
     if not (arguments.basis or problem is loaded or m == n):
-        return _report_rectangular(problem.A, report, arguments)
+        return _report_rectangular(matrix, report, arguments)
 
     variables = Variables(problem)
     basis = _choose_basis(problem, variables, arguments, is_lp=problem is loaded)
+    options = {"method": arguments.update, "singular": "repair" if arguments.repair else "raise"}
     try:
-        tableau = lp.Tableau(
-            problem, basis, method=arguments.update, singular="repair" if arguments.repair else "raise"
+        tableau = (
+            lp.Tableau(problem, basis, **options)
+            if problem is loaded
+            else Equations(matrix, variables.names, basis, **options)
         )
     except spikelu.SingularMatrixError as error:
         if not is_standard_output(arguments.plot):
@@ -77,7 +83,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     report["rank"] = m - len(tableau.lu.repairs)
     for exchange in arguments.replace:
         tableau.replace(*_exchange(exchange, variables))
-    report |= _describe(problem, tableau)
+    report |= _describe(matrix, tableau)
     if arguments.tableau:
         report["tableau"] = {
             "columns": tableau.names,
@@ -100,16 +106,6 @@ def _report_rectangular(matrix: sp.csc_array, report: dict[str, Any], arguments:
     rank = len(spikelu.independent_columns(matrix))
     _print(report | {"rank": rank, "nonzeros": matrix.nnz, "spread": spikelu.spread(matrix)}, arguments)
     return Exit.SUCCESS
-
-
-def _with_solution_of_ones(matrix: sp.csc_array) -> lp.Problem:
-    """Make equations from a bare matrix, with the right-hand side whose solution is a vector of ones."""
-    rhs = matrix @ np.ones(matrix.shape[1])
-    largest = np.abs(rhs).max(initial=0.0)
-    if largest >= INFINITE_BOUND:  # Problem would take it for an infinite bound.
-        print_note("warning", f"the right-hand side is divided by {largest:g}, and so is the solution")
-        rhs /= largest
-    return lp.Problem(matrix, 0.0, row_lower=rhs, row_upper=rhs)
 
 
 def _choose_basis(
@@ -144,8 +140,8 @@ def _exchange(text: str, variables: Variables) -> tuple[int, int]:
     return _variable(leaving, variables), _variable(entering, variables)
 
 
-def _describe(problem: lp.Problem, tableau: lp.Tableau) -> dict[str, Any]:
-    lu, values, matrix = tableau.lu, tableau.solution(), with_slacks(problem.A)
+def _describe(A: sp.csc_array, tableau: lp.Tableau | Equations) -> dict[str, Any]:
+    lu, values, matrix = tableau.lu, tableau.solution(), with_slacks(A)
     basis_matrix = lu.matrix
     residual = np.abs(tableau.rhs - matrix @ values).max(initial=0.0)
     terms = (np.abs(tableau.rhs) + abs(matrix) @ np.abs(values)).max(initial=0.0)
@@ -158,7 +154,7 @@ def _describe(problem: lp.Problem, tableau: lp.Tableau) -> dict[str, Any]:
         "updates": lu.updates,
         "residual": float(residual),
         "relative_residual": float(residual / terms) if terms else 0.0,
-        "solution": {tableau.names[column]: float(values[column]) for column in tableau.basis},
+        "solution": {tableau.names[column]: values[column].item() for column in tableau.basis},
     }
 
 

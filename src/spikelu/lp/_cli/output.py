@@ -65,9 +65,11 @@ def print_json(report: dict[str, Any]) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """Convert NumPy values to Python ones. JSON has no NaN or infinity, so those become null."""
+    """Convert NumPy values to Python ones. NaN and infinity become null, and a complex number a pair."""
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
+    if isinstance(value, complex):
+        value = [value.real, value.imag]
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
@@ -76,7 +78,7 @@ def _plain(value: Any) -> Any:
 
 
 def cell(value: Any, digits: int = 6) -> str:
-    return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else printable(str(value))
+    return f"{value + type(value)(0):.{digits}g}" if isinstance(value, float | complex) else printable(str(value))
 
 
 def print_fields(fields: dict[str, Any], digits: int = 6) -> None:

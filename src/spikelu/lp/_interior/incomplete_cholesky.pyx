@@ -85,6 +85,8 @@ cdef class IncompleteCholesky:
 
     def __cinit__(self, matrix, double shift, int fill):
         matrix = canonical_csc(matrix, "the matrix")
+        if matrix.dtype.kind == "c":
+            raise TypeError("the matrix is complex, and must be real")
         if matrix.shape[0] != matrix.shape[1] or fill < 0:
             raise ValueError("the matrix must be square, and fill must be 0 or more")
         below = sp.csc_array(sp.tril(matrix, -1))

@@ -18,7 +18,7 @@ from itertools import islice
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Floats, IntpArray
+from .._types import IntpArray
 from .source import MAX_ENTRIES, MAX_NAMES, Source
 from .text import LineError, Notes, ReadError, parse_number, quoted
 
@@ -30,9 +30,17 @@ _BANNER = re.compile(
 _MAX_PREFACE = 100
 # Empty rows and columns take memory too, so a header may claim only a fixed number, and a few for each entry.
 _SPARE_ORDER, _ORDER_PER_ENTRY = 2**20, 16
-_FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
-# The factor that turns an entry into its mirror image. A real Hermitian matrix is symmetric.
+_FIELDS = ("real", "double", "complex", "integer", "unsigned-integer", "pattern")
+# The factor that turns an entry into its mirror image, which in a Hermitian matrix is conjugated too.
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+# By whether an entry has a position, and by the number of parts in its value.
+_ENTRY_FIELDS = {
+    (False, 1): "one value",
+    (False, 2): "a real and an imaginary part",
+    (True, 0): "a row and a column",
+    (True, 1): "a row, a column and a value",
+    (True, 2): "a row, a column, a real and an imaginary part",
+}
 
 
 def is_matrix_market(source: Source) -> bool:
@@ -58,6 +66,7 @@ class _Parser:
         self.shape = (0, 0)
         self.claimed: int | None = None
         self.rows, self.columns, self.values = array("q"), array("q"), array("d")
+        self.imaginary_parts = array("d")
 
     def take(self, text: str) -> None:
         if not self.layout and (banner := _BANNER.match(text)):
@@ -73,8 +82,6 @@ class _Parser:
 
     def _take_banner(self, text: str) -> None:
         words = re.findall(r"[^\s,;\"]+", text.partition("%")[0].lower().replace("_", "-"))
-        if "complex" in words:
-            raise LineError("the matrix is complex, and only real ones are supported")
         has_field = not (len(words) > 2 and words[2] in _MIRRORS and set(words[3:]).isdisjoint(_FIELDS))
         expected = (("matrix",), ("coordinate", "array"), *([_FIELDS] if has_field else []), _MIRRORS)
         if len(words) < len(expected):
@@ -83,6 +90,8 @@ class _Parser:
             if word not in known:
                 raise LineError(f"the banner has {quoted(word)} in place of {' or '.join(known)}")
         self.layout, self.field, self.symmetry = words[1], words[2] if has_field else "", words[len(expected) - 1]
+        if "complex" in words and self.field != "complex":
+            raise LineError("'complex' must be the banner's field, as in 'matrix coordinate complex general'")
         if (self.layout, self.field) == ("array", "pattern"):
             raise LineError("a pattern must be in the coordinate layout, not an array")
 
@@ -114,13 +123,13 @@ class _Parser:
     def _take_entry(self, words: list[str], claimed: int) -> None:
         if not self.field:
             self._infer_field(words)
-        width = 1 if self.layout == "array" else 2 if self.field == "pattern" else 3
-        if len(words) != width:
-            expected = ("one value", "a row and a column", "a row, a column and a value")[width - 1]
+        has_position, parts = self.layout == "coordinate", {"pattern": 0, "complex": 2}.get(self.field, 1)
+        if len(words) != 2 * has_position + parts:
+            expected = _ENTRY_FIELDS[has_position, parts]
             raise LineError(f"expected {expected} (with a decimal point, if any), but found {len(words)} fields")
         if len(self.values) == claimed:
             raise LineError(f"the header claims {claimed} entries, but the file holds more")
-        if width > 1:
+        if has_position:
             row, column = _whole_number(words[0]), _whole_number(words[1])
             m, n = self.shape
             if not (1 <= row <= m and 1 <= column <= n):
@@ -128,7 +137,9 @@ class _Parser:
                 raise LineError(f"the position {place} is outside the {m} x {n} matrix (indices start at 1)")
             self.rows.append(row - 1)
             self.columns.append(column - 1)
-        value = 1.0 if width == 2 else parse_number(words[-1])
+        if parts == 2:
+            self.imaginary_parts.append(parse_number(words[-1]))
+        value = parse_number(words[-parts]) if parts else 1.0
         if not value.is_integer() and self.field.endswith("integer"):
             raise LineError(f"{quoted(words[-1])} is not an integer: write 'real' in the banner")
         self.values.append(value)
@@ -138,7 +149,9 @@ class _Parser:
             raise LineError("the file ends before the line of sizes")
         self.line = None
         rows, columns = self._positions()
-        values = np.array(self.values)
+        values = np.array(self.values, complex if self.field == "complex" else float)
+        if self.field == "complex":
+            values.imag = np.array(self.imaginary_parts)
         listed = sp.csc_array((values, (rows, columns)), shape=self.shape)
         listed.sum_duplicates()
         if listed.nnz < values.size:
@@ -169,7 +182,7 @@ class _Parser:
     def _mirrored(self, listed: sp.coo_array) -> sp.csc_array:
         """Add the mirror image of each entry, unless the file lists it too. In that case the two must agree."""
         rows, columns = listed.row.astype(np.int64), listed.col.astype(np.int64)
-        images: Floats = _MIRRORS[self.symmetry] * listed.data
+        images = _MIRRORS[self.symmetry] * (listed.data.conj() if self.symmetry == "hermitian" else listed.data)
         n = self.shape[0]
         _, entries, partners = np.intersect1d(rows * n + columns, columns * n + rows, True, return_indices=True)
         if (wrong := np.flatnonzero(listed.data[entries] != images[partners])).size:

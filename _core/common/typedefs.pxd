@@ -29,6 +29,7 @@ cdef enum Status:
     NO_BASIS = 9
     OVERFLOWED = 10
     INACCURATE = 11  # a checked solve has found no solution within the guarantee
+    WRONG_DTYPE = 12  # real and complex do not go together in this way
     # The rest never leave the core. Each says that nothing has changed, and what the caller has to do instead.
     NEEDS_SLOW_PATH = 100  # repeat the call without the GIL, as it will take long
     NEEDS_FACTORIZATION = 101  # factorize the changed matrix, as an update would not be safe
@@ -54,12 +55,6 @@ cdef extern from *:
     # The threshold that follows such growth. It keeps the multipliers small, and still leaves some choice for sparsity.
     const double TIGHT_THRESHOLD "0.5"
 
-# A view of a line whose storage belongs to someone else.
-cdef struct Entries:
-    const int32_t* index
-    const double* value
-    int32_t count
-
 # The least and the greatest of some magnitudes; DBL_MAX and 0 if there are none.
 cdef struct Range:
     double smallest
@@ -81,7 +76,6 @@ cdef extern from "simd/simd.h" nogil:
     void prefetch(const void* at) noexcept
     int lowest_bit(uint64_t word) noexcept
     int highest_bit(uint64_t word) noexcept
-    double drop_small(double x, double limit) noexcept
     Pair pair_of(double a, double b) noexcept
     Pair pair_load(const double* at) noexcept
     double pair_first(Pair p) noexcept
@@ -93,32 +87,8 @@ cdef extern from "simd/simd.h" nogil:
     Pair pair_swap(Pair p) noexcept
     Pair pair_max(Pair p, Pair q) noexcept
     Pair pair_abs(Pair p) noexcept
-    bint pair_exceeds(Pair p, Pair limit) noexcept
-    Pair pair_drop_small(Pair p, Pair limit) noexcept
     Octet octet_of(double value) noexcept
-    Octet octet_load(const double* at, Py_ssize_t stride) noexcept
-    void octet_store(double* at, Py_ssize_t stride, Octet x) noexcept
     Octet octet_add(Octet x, Octet y) noexcept
     Octet octet_subtract(Octet x, Octet y) noexcept
-    Octet octet_multiply(Octet x, Octet y) noexcept
     Octet octet_scale(Octet x, double factor) noexcept
     Octet octet_abs(Octet x) noexcept
-
-
-cdef inline bint is_safe_pivot(double value) noexcept nogil:
-    """Whether an update may divide by the value. Zero, infinity and NaN all fail."""
-    return SMALLEST_SAFE_PIVOT < fabs(value) < LARGEST_SAFE_PIVOT
-
-
-cdef inline Entries entries_of(const int32_t* index, const double* value, int32_t count) noexcept nogil:
-    cdef Entries entries
-    entries.index, entries.value, entries.count = index, value, count
-    return entries
-
-
-cdef inline Range range_of(Entries entries) noexcept nogil:
-    cdef Range sizes = Range(DBL_MAX, 0)
-    cdef int32_t k
-    for k in range(entries.count):
-        sizes = Range(min(sizes.smallest, fabs(entries.value[k])), max(sizes.largest, fabs(entries.value[k])))
-    return sizes
