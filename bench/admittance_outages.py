@@ -1,7 +1,7 @@
 """Time a branch outage on a complex bus admittance matrix Y: spikelu's rank-one update against KLU's refactorization.
 
 A branch is a pair of equal entries off the diagonal. For each outage, both sides take it out of Y and solve once.
-spikelu also has to put it back, by a second update, and that is timed, as are the factorizations that the updates cause.
+spikelu also has to put it back, by a second update, and that is timed, as are the factorizations that updates cause.
 KLU gets the new values for free, keeps its pivots, and checks nothing. Branches that split the grid are left out.
 """
 

@@ -10,7 +10,7 @@
 #     B + u v^T       append (u, v, -1) as an auxiliary row and column; the auxiliary unknown is v . x
 #
 # The second of two changes may be refused. The factors then return to a Checkpoint from before the first, which only
-# appends. Builds on replace_column.pxi and storage/matrix_modify.
+# appends. Builds on replace_column.pxi, border_probes.pxi and storage/matrix_modify.
 
 cdef enum:
     MODIFICATION_STEPS = 2  # at most one for the added row, and one for the replaced column
@@ -70,14 +70,26 @@ cdef Status add_auxiliary_row(Engine* engine, Entries row, bint stays_auxiliary,
     return status
 
 
-cdef void solve_for_replacing(Engine* engine, int32_t leaving, Entries column, Scalar corner) noexcept nogil:
-    """Cache the row, the spike and the pivot. `corner` is the column's entry in the last step's row."""
-    solve_inverse_row(engine, leaving, NOTHING, NULL)
+cdef Range scatter_with_corner(Engine* engine, Entries column, Scalar corner) noexcept nogil:
+    """`corner` is the column's entry in the last step's row."""
     cdef Range sizes = scatter_by_row(engine, column, False, 1, 0)
     if corner != 0:
         work_put(&engine.work, engine.factors.size - 1, corner)
         sizes = Range(min(sizes.smallest, abs1(corner)), max(sizes.largest, abs1(corner)))
-    solve_entering_column(engine, sizes, NOTHING, leaving, NULL)
+    return sizes
+
+
+cdef void solve_for_replacing(
+    Engine* engine, int32_t leaving, Entries column, Scalar corner, bint has_probes
+) noexcept nogil:
+    """Cache the row, the spike and the pivot."""
+    if has_probes and clear_by_probes(engine, scatter_with_corner(engine, column, corner)):
+        engine.counters.probed_changes += 1
+        return
+    cdef int64_t before = engine.solver.tally.work
+    solve_inverse_row(engine, leaving, NOTHING, NULL)
+    solve_entering_column(engine, scatter_with_corner(engine, column, corner), NOTHING, leaving, NULL)
+    engine.border_probes.spent += engine.solver.tally.work - before
 
 
 cdef void assign_row(Factors* factors, int32_t row, int32_t step) noexcept nogil:
@@ -105,12 +117,13 @@ cdef Status modify_factors(Engine* engine, const Modification* change) noexcept 
     cdef double weight = 1
     cdef Scalar one = 1
     cdef Border lines = border_of(change, order, &one)
+    cdef bint has_probes = change.kind != DELETE and prepare_border_probes(engine)
     cdef Status status = OK
     if change.kind != DELETE:
         status = add_auxiliary_row(engine, change.row, change.kind == RANK_ONE, &weight)
     if status:
         return status
-    solve_for_replacing(engine, leaving, lines.column, weight * lines.corner)
+    solve_for_replacing(engine, leaving, lines.column, weight * lines.corner, has_probes)
     status = replace_in_factors(engine, change, leaving, &entering)
     if status:
         return status
@@ -144,6 +157,8 @@ cdef Status modify_in_place(Engine* engine, const Modification* change) noexcept
     matrix_apply(&engine.matrix, change)
     engine.counters.stored_terms += engine.matrix.area.sizes[TERMS] - terms
     count_updates(engine, 1)
+    if change.kind != DELETE:
+        keep_border_probes(engine)
     return OK
 
 

@@ -15,6 +15,7 @@
 #     the positions of A's columns     the basis, so B       column_positions
 #     the cached row and spike         B and the factors     solve_cache
 #     the random probes of B^-1        B and the factors     inverse_probes
+#     those of L^-1 and U^-T           B and the factors     prepare_border_probes
 
 # The C interface publishes these numbers.
 cdef enum MethodName:
@@ -70,6 +71,7 @@ cdef struct Counters:
     int64_t solves
     int64_t refinements
     int64_t tested_changes
+    int64_t probed_changes
     int64_t stored_terms
     Tally factorizing  # of the eliminations that have succeeded
     int64_t input_entries  # this and the rest: of the last factorization
@@ -125,6 +127,16 @@ cdef struct PivotReuse:
     int limit  # on that count
     int pause  # factorizations that still do without the left-looking kernel, since it last failed
 
+# Two pairs of random solves, by step; see border_probes.pxi.
+cdef struct BorderProbes:
+    Version version
+    int32_t steps  # that they cover, or 0 if there are none
+    int64_t spent  # the work of whole solves in this run of borders, since the probes were last made
+    double outgrown  # a bound on the factor by which the magnitudes of columns have grown since then
+    uint64_t random_state
+    TwoScalars* lower  # L^-1 g
+    TwoScalars* upper  # U^-T h
+
 cdef struct Engine:
     const Calls* calls
     Options options
@@ -155,6 +167,7 @@ cdef struct Engine:
     Packed given[2]  # a column and a row of the caller's, without zeros or repeated indices
     Refinement refinement
     Packed old_magnitudes  # by step, of the columns that rows added to the factors have made larger
+    BorderProbes border_probes
     Line* preview_lines
     Vector null_vectors[2]  # right and left, of a change that is being tested
     PivotReuse reuse

@@ -98,6 +98,8 @@ cdef void engine_visit(Engine* engine, BufferTraversal* traversal) noexcept nogi
     visit(traversal, &engine.refinement.blocks)
     visit(traversal, &engine.refinement.probes)
     packed_visit(&engine.old_magnitudes, traversal)
+    visit(traversal, &engine.border_probes.lower)
+    visit(traversal, &engine.border_probes.upper)
     visit(traversal, &engine.preview_lines)
     static_visit(&engine.analysis, traversal)
     static_visit(&engine.set_aside, traversal)

@@ -38,11 +38,6 @@ cdef size_t lay_out_probes(Probes* probes, const Triangles* t, PivotTest* test, 
     return parts.used
 
 
-cdef inline double size_of_two(TwoScalars p) noexcept nogil:
-    cdef Pair sizes = two_abs1(p)
-    return pair_first(sizes) + pair_second(sizes)
-
-
 cdef inline void subtract_parts(TwoScalars* x, TwoScalars factor, const Entries* parts) noexcept nogil:
     subtract_line(x, factor, parts[0].index, parts[0].value, parts[0].count)
     subtract_line(x, factor, parts[1].index, parts[1].value, parts[1].count)

@@ -88,6 +88,7 @@ cdef dict report_events(const Engine* engine):
         "row_copies": engine.matrix.by_rows.renewals + engine.constraints.by_rows.renewals,
         "stored_terms": engine.counters.stored_terms,
         "tested_changes": engine.counters.tested_changes,
+        "probed_changes": engine.counters.probed_changes,
         "scanned_steps": engine.solver.tally.counts[<int>SCANNED_STEP],
     }
 

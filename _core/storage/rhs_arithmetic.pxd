@@ -136,3 +136,8 @@ cdef inline Pair random_pair(uint64_t* state) noexcept nogil:
 cdef inline TwoScalars random_two(uint64_t* state) noexcept nogil:
     """Real numbers do for a complex matrix too: they probe both parts of a vector at once."""
     return two_of_reals(random_pair(state))
+
+
+cdef inline double size_of_two(TwoScalars p) noexcept nogil:
+    cdef Pair sizes = two_abs1(p)
+    return pair_first(sizes) + pair_second(sizes)

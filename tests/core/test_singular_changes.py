@@ -183,3 +183,45 @@ def test_the_error_names_rows_and_columns(rng, variant, path):
         with pytest.raises(SingularMatrixError) as error:
             change()
         assert_names_the_fault(error.value, result)
+
+
+def with_probes(B, dtype):
+    """A factorization of B after so many harmless borders that the next is screened by random probes."""
+    lu, first = factorize(B, dtype=dtype, auto_refactorize=False), np.eye(len(B))[0]
+    while not lu._read("events")[0]["probed_changes"]:
+        assert lu.updates < 100
+        lu.replace_row(0, first @ B)
+    return lu
+
+
+@pytest.mark.parametrize("drift", [1, 2, 3, 5])
+@pytest.mark.parametrize("order", [20, 40, 80])
+def test_probes_do_not_clear_a_singular_border(rng, dtype, order, drift):
+    """With a drift, the null vector is graded, and the roundoff in the pivot need not look small."""
+    rates = drift * np.eye(order, k=1) + np.eye(order, k=-1) + np.eye(order, k=2)
+    generator = (rates - np.diag(rates.sum(axis=0))) * (0.3 + 0.7j if dtype == complex else 0.3)
+    for state in range(1, order, 7):
+        unit = np.eye(order)[state]
+        if np.linalg.cond(grounded := generator - np.outer(unit, unit)) > 1e8:
+            continue
+        lu, weights = with_probes(grounded, dtype), rng.integers(-3, 4, order)
+        for change, *arguments in (
+            (lu.rank_one_update, unit, unit),
+            (lu.replace_row, state, generator[state]),
+            (lu.append, grounded @ weights, unit, weights[state]),
+        ):
+            with pytest.raises(SingularMatrixError):
+                change(*arguments)
+        lu.rank_one_update(-unit, unit)
+        assert componentwise_error(grounded - np.outer(unit, unit), lu.solve(weights), weights) < 1e-11
+
+
+def test_a_run_of_outages_needs_no_whole_solves(rng):
+    grid = mesh(rng, 50, 0)
+    lu = factorize(grid.matrix(), auto_refactorize=False)
+    for branch in range(0, 900, 30):
+        grid.switch(lu, branch)
+    assert lu._read("events")[0]["probed_changes"] > 20
+    before = lu.stats["entries_touched"]
+    grid.switch(lu, 1000)
+    assert lu.stats["entries_touched"] - before < 0.6 * lu.nnz

@@ -14,7 +14,7 @@ PATHS = [
     *("markowitz", "minimum-degree", "reused pivots", "blocks", "scaled", "dense tail", "partial", "rook", "complete"),
     *("natural", "given", "fronts", "delayed pivots"),
     *("requested", "cost", "count", "accuracy", "refinements"),
-    *("sliced_triangles", "sliced_matrices", "row_copies", "stored_terms", "scanned_steps"),
+    *("sliced_triangles", "sliced_matrices", "row_copies", "stored_terms", "scanned_steps", "probed_changes"),
 ]
 
 
