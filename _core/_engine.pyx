@@ -2,7 +2,7 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, NAN, hypot, ilogb, ldexp
+from libc.math cimport INFINITY, NAN, hypot, ilogb, ldexp, log
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcpy, memmove, memset
@@ -35,6 +35,8 @@ include "engine/border_probes.pxi"
 include "engine/modify_basis.pxi"
 include "engine/rank_one_solves.pxi"
 include "engine/add_rows_columns.pxi"
+include "engine/delete_rows_columns.pxi"
+include "engine/inverse_and_determinant.pxi"
 include "engine/price.pxi"
 include "engine/check.pxi"
 include "engine/export.pxi"

@@ -4,3 +4,4 @@ from ._storage cimport *
 
 include "solve/slices.pxd"
 include "solve/triangular.pxd"
+include "solve/selected_inverse.pxd"

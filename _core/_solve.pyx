@@ -1,4 +1,4 @@
-"""Triangular solves with the factors, for sparse and for dense results."""
+"""Triangular solves with the factors, for sparse and for dense results, and selected inversion."""
 
 from libc.float cimport DBL_MIN
 from libc.string cimport memset
@@ -12,3 +12,4 @@ include "solve/supernodal_solve.pxi"
 include "solve/dense_block.pxi"
 include "solve/dense_result.pxi"
 include "solve/triangular.pxi"
+include "solve/selected_inverse.pxi"

@@ -216,3 +216,39 @@ cdef int get_deficiency(LU* lu, int32_t capacity, int32_t* rows, int32_t* column
     for k in range(min(capacity, count[0])):
         rows[k], columns[k] = lu.engine.deficiency.rows[k], lu.engine.deficiency.columns[k]
     return OK
+
+
+cdef int c_delete_rows(LU* lu, const int32_t* rows, int32_t count) noexcept nogil:
+    return lu.engine.calls.delete_rows(lu.engine, rows, count) if lu and (rows or count <= 0) else BAD_ARGUMENT
+
+
+cdef int c_delete_columns(LU* lu, const int32_t* columns, int32_t count) noexcept nogil:
+    return lu.engine.calls.delete_columns(lu.engine, columns, count) if lu and (columns or count <= 0) else BAD_ARGUMENT
+
+
+cdef int c_inverse_diagonal(AnyLU* lu, double* diagonal, int32_t size) noexcept nogil:
+    return check_call(lu, diagonal != NULL or not size) or lu.engine.calls.inverse_diagonal(lu.engine, diagonal, size)
+
+
+cdef int c_slogdet(AnyLU* lu, double* sign, double* logarithm) noexcept nogil:
+    return check_call(lu, sign != NULL and logarithm != NULL) or lu.engine.calls.slogdet(lu.engine, sign, logarithm)
+
+
+cdef int c_solve_rank_one(
+    AnyLU* lu, const double* b, const CSC* left, const CSC* right, double* x, char* singular
+) noexcept nogil:
+    cdef Status status = check_call(lu, has_arrays(left) and has_arrays(right))
+    if status:
+        return status
+    if left.rows != order_of(lu.engine) or not 0 <= left.columns == right.columns:
+        return BAD_SIZE
+    cdef size_t size = lu.engine.calls.parts * sizeof(double) * left.rows
+    if (size and not b) or (left.columns and not (singular and (x or not size))):
+        return BAD_ARGUMENT
+    if left.columns:
+        memset(singular, 0, left.columns)
+    if not (size and left.columns):
+        return OK
+    if <uintptr_t>b < <uintptr_t>x + size * left.columns and <uintptr_t>x < <uintptr_t>b + size:
+        return BAD_ARGUMENT
+    return lu.engine.calls.solve_rank_one(lu.engine, b, compressed(left), compressed(right), x, singular)

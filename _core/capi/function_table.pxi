@@ -67,7 +67,14 @@ cdef extern from "../src/spikelu/include/spikelu.h" nogil:
         int (*complex_rank_one_update)(
             ComplexLU*, int32_t, const int32_t*, const double*, int32_t, const int32_t*, const double*
         )
-
+        int (*delete_rows)(LU*, const int32_t*, int32_t)
+        int (*delete_columns)(LU*, const int32_t*, int32_t)
+        int (*inverse_diagonal)(LU*, double*, int32_t)
+        int (*complex_inverse_diagonal)(ComplexLU*, double*, int32_t)
+        int (*slogdet)(LU*, double*, double*)
+        int (*complex_slogdet)(ComplexLU*, double*, double*)
+        int (*solve_rank_one)(LU*, const double*, const CSC*, const CSC*, double*, char*)
+        int (*complex_solve_rank_one)(ComplexLU*, const double*, const CSC*, const CSC*, double*, char*)
 
 cdef Table table
 table.version, table.size, table.message = SPIKELU_API_VERSION, sizeof(Table), message
@@ -94,6 +101,10 @@ table.add_rows, table.complex_add_rows = c_add_rows[LU], c_add_rows[ComplexLU]
 table.add_columns, table.complex_add_columns = c_add_columns[LU], c_add_columns[ComplexLU]
 table.replace_row, table.complex_replace_row = c_replace_row[LU], c_replace_row[ComplexLU]
 table.rank_one_update, table.complex_rank_one_update = c_rank_one_update[LU], c_rank_one_update[ComplexLU]
+table.delete_rows, table.delete_columns = c_delete_rows, c_delete_columns
+table.inverse_diagonal, table.complex_inverse_diagonal = c_inverse_diagonal[LU], c_inverse_diagonal[ComplexLU]
+table.slogdet, table.complex_slogdet = c_slogdet[LU], c_slogdet[ComplexLU]
+table.solve_rank_one, table.complex_solve_rank_one = c_solve_rank_one[LU], c_solve_rank_one[ComplexLU]
 table.append, table.complex_append = real_append, complex_append
 
 capsule = PyCapsule_New(&table, SPIKELU_CAPSULE, NULL)

@@ -92,3 +92,11 @@ cdef extern from "simd/simd.h" nogil:
     Octet octet_subtract(Octet x, Octet y) noexcept
     Octet octet_scale(Octet x, double factor) noexcept
     Octet octet_abs(Octet x) noexcept
+
+
+cdef inline bint poll_after(int64_t work, int64_t* last_poll, Poll poll) noexcept nogil:
+    """Return whether the call is to be interrupted."""
+    if work < last_poll[0] + POLL_INTERVAL or not poll:
+        return False
+    last_poll[0] = work
+    return poll()

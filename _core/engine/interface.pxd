@@ -54,6 +54,14 @@ cdef struct Calls:
     Status (*add_rows)(Engine* engine, Compressed transposed_rows) noexcept nogil
     Status (*add_columns)(Engine* engine, Compressed columns) noexcept nogil
 
+    # delete_rows_columns
+    Status (*delete_rows)(Engine* engine, const int32_t* deleted, Py_ssize_t count) noexcept nogil
+    Status (*delete_columns)(Engine* engine, const int32_t* deleted, Py_ssize_t count) noexcept nogil
+
+    # inverse_and_determinant
+    Status (*inverse_diagonal)(Engine* engine, Scalar* diagonal, Py_ssize_t size) noexcept nogil
+    Status (*slogdet)(Engine* engine, Scalar* sign, double* logarithm) noexcept nogil
+
     # price
     Status (*price)(Engine* engine, const Vector* y, Vector* result) noexcept nogil
 

@@ -174,6 +174,7 @@ cdef struct Engine:
     int32_t steps  # that factors, work vector and cache all have capacity for
     int64_t updates  # since the last factorization
     Deficiency deficiency  # after SINGULAR
+    int32_t refused_line  # after a failed deletion from A
     bint on_fast_path  # return NEEDS_SLOW_PATH rather than factorize
     Poll poll
     Counters counters

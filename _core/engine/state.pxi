@@ -43,7 +43,7 @@ cdef Status engine_new(Options options, Engine** engine) noexcept nogil:
     """An engine without a matrix; nothing but `engine_load` and `engine_free` may follow."""
     cdef const Method* method = method_named(options.method)
     engine[0] = NULL
-    if not (method and 0 < options.threshold <= 1 and PARTIAL <= options.pivoting <= COMPLETE):
+    if not (method and 0 < options.threshold <= 1 and PARTIAL <= options.pivoting <= DIAGONAL_FIRST):
         return BAD_ARGUMENT
     if not (AUTOMATIC <= options.scaling <= EQUILIBRATE and 0 <= options.tolerance < 1):
         return BAD_ARGUMENT

@@ -27,6 +27,7 @@ cdef bint dense_switch_is_due(const Elimination* elimination) noexcept nogil:
         and min(kernel.rows_left, kernel.columns_left) >= SMALLEST_DENSE_BLOCK
         and size <= MAX_ENTRIES
         and not kernel.deferred
+        and elimination.pivot_options.pivoting != DIAGONAL_FIRST
     )
 
 

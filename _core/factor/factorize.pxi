@@ -22,6 +22,8 @@ cdef enum:
 
 cdef bint strengthen_pivoting(PivotOptions* pivot_options) noexcept nogil:
     """Go to the next safer pivoting, if there is one."""
+    if pivot_options.pivoting == DIAGONAL_FIRST:
+        return False
     if pivot_options.threshold < TIGHT_THRESHOLD:
         pivot_options.threshold = TIGHT_THRESHOLD
     elif pivot_options.pivoting == PARTIAL:
@@ -50,7 +52,7 @@ cdef Status eliminate_kernel(Elimination* e) noexcept nogil:
         elif e.tally.work > e.pivot_options.most_work:
             status = TOO_MUCH_WORK
         else:
-            pivot = search_pivot(e)
+            pivot = pivot_in_turn(e) if e.pivot_options.pivoting == DIAGONAL_FIRST else search_pivot(e)
             if pivot.row >= 0:
                 status = kernel_eliminate(e, pivot.row, pivot.column)
     return status

@@ -109,6 +109,8 @@ cdef Status kernel_load(Elimination* elimination) noexcept nogil:
     kernel.deferred = kernel.active_entries = kernel.clock = 0
     kernel.largest, kernel.cancelled = 0, roundoff_level(e.pivot_options.tolerance)
     kernel.dense_count, kernel.trusts_dense_rows = dense_column_count(kernel), False
+    if e.pivot_options.pivoting == DIAGONAL_FIRST:
+        kernel.dense_count = kernel.rows
     count_lists_reset(&kernel.column_lists, kernel.columns, max(kernel.rows, kernel.columns))
     count_lists_reset(&kernel.row_lists, kernel.rows, max(kernel.rows, kernel.columns))
     memset(kernel.seen, -1, kernel.rows * sizeof(int64_t))

@@ -166,3 +166,18 @@ cdef Candidate search_pivot(Elimination* elimination) noexcept nogil:
         if not stable_in_row(e, best.row, abs1(e.kernel.area.value[locate(&e.kernel, best.row, best.column)])):
             best = search_count_lists(e)
     return best if best.column >= 0 else largest_entry(e)
+
+
+cdef Candidate pivot_in_turn(Elimination* e) noexcept nogil:
+    """The rule DIAGONAL_FIRST. It takes no singletons, so the kernel's numbers are those of the matrix."""
+    cdef Kernel* kernel = &e.kernel
+    cdef int32_t at, column = kernel.columns - kernel.columns_left
+    cdef Candidate best = Candidate(-1, column, 0, 0)
+    cdef double size, largest = largest_in_column(kernel, column), least = least_pivot(e, column)
+    for at in range(active_start(kernel, column), active_start(kernel, column) + active_count(kernel, column)):
+        size = abs1(kernel.area.value[at])
+        if size >= least and (kernel.area.index[at] == column or (size == largest and best.row < 0)):
+            best.row = kernel.area.index[at]
+    if best.row < 0:
+        kernel_reject(e, column)
+    return best

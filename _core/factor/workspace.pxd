@@ -19,6 +19,9 @@ cdef enum Pivoting:
     PARTIAL  # in its column
     ROOK  # in its column and its row
     COMPLETE  # in the matrix
+    # Private: the columns are taken in turn. The pivot is on the diagonal if that passes the test of PARTIAL, and is
+    # otherwise the largest. There is no dense block and no second try, so this serves only to show such factors.
+    DIAGONAL_FIRST
 
 cdef extern from *:
     const double PIVOT_FLOOR "1e-308"  # the reciprocal of any larger number is finite

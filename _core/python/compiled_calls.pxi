@@ -89,6 +89,26 @@ cdef Status write_basis(const Engine* engine, Strided basis) noexcept nogil:
     return OK
 
 
+cdef inline int enter_engine(SharedEngine* shared) noexcept nogil:
+    """Return whether the lock was needed, or -1 on failure."""
+    # A thread that holds the lock goes first, or a tight compiled loop could keep it waiting for ever.
+    if not peek(&shared.owner) and try_claim(&shared.claimed):
+        return False
+    return 1 if wait_for_engine(shared) else -1
+
+
+cdef inline void leave_engine(
+    SharedEngine* shared, bint has_lock, Status status, const Request* request
+) noexcept nogil:
+    if status:
+        keep_failure(shared.engine, status, request)
+    if has_lock:
+        with gil:
+            release_engine(shared)
+    else:
+        end_claim(&shared.claimed)
+
+
 cdef Py_ssize_t call_engine(
     SharedEngine* shared, Py_ssize_t kind, Py_ssize_t variant, Py_ssize_t i, Py_ssize_t j, SharedVector* vector,
     SharedVector* second, const GivenLine* column, const GivenLine* row, double corner_real, double corner_imag,
@@ -99,9 +119,8 @@ cdef Py_ssize_t call_engine(
     cdef Status status
     cdef double result = 0
     cdef double[COMPLEX] corner = [corner_real, corner_imag]
-    # A thread that holds the lock goes first, or a tight compiled loop could keep it waiting for ever.
-    cdef bint needs_lock = peek(&shared.owner) or not try_claim(&shared.claimed)
-    if needs_lock and not wait_for_engine(shared):
+    cdef int has_lock = enter_engine(shared)
+    if has_lock < 0:
         return -1
     request.kind, request.position, request.column = <OperationCode>kind, i, j
     request.change.kind, request.transposed = <ModificationKind>variant, variant != 0
@@ -116,14 +135,55 @@ cdef Py_ssize_t call_engine(
         status = perform_with_lines(engine, &request, vector, second, column, row, corner)
     else:
         status = perform_with_vectors(engine, &request, vector, second)
-    if status:
-        keep_failure(engine, status, &request)
-    if needs_lock:
-        with gil:
-            release_engine(shared)
-    else:
-        end_claim(&shared.claimed)
+    leave_engine(shared, has_lock, status, &request)
     return -1 if status else <Py_ssize_t>result
+
+
+cdef bint describe_matrix(const Strided* arrays, Py_ssize_t rows, Compressed* matrix) noexcept nogil:
+    """From its values, indices and starts. Return whether their lengths fit."""
+    cdef const int32_t* start = <int32_t*>arrays[2].data
+    cdef Py_ssize_t columns = arrays[2].count - 1
+    matrix[0] = Compressed(narrowed(rows), narrowed(columns), start, <int32_t*>arrays[1].data, <double*>arrays[0].data)
+    return columns >= 0 and start[columns] == arrays[1].count == arrays[0].count
+
+
+cdef Status perform_with_arrays(
+    Engine* engine, Request* request, const Strided* arrays, Py_ssize_t rows
+) noexcept nogil:
+    cdef OperationCode kind = request.kind
+    if kind == ADD_ROWS and not engine.has_constraints:
+        return NO_BASIS
+    if rows < 0:
+        rows = engine.constraints.columns if kind == ADD_ROWS else order_of(engine)
+    if kind in (REPLACE_MATRIX, ADD_ROWS, ADD_COLUMNS, SOLVE_RANK_ONE):
+        if not describe_matrix(arrays, rows, &request.matrix):
+            return BAD_SIZE
+    else:
+        request.numbers, request.x, request.size = <int32_t*>arrays.data, <double*>arrays.data, arrays.count
+    if kind == SOLVE_RANK_ONE:
+        request.b, request.size = <double*>arrays[6].data, arrays[6].count
+        request.x, request.flags = <double*>arrays[7].data, arrays[8].data
+        if not describe_matrix(arrays + 3, rows, &request.second_matrix):
+            return BAD_SIZE
+    return perform_long_call(engine, request)
+
+
+cdef Py_ssize_t call_with_arrays(
+    SharedEngine* shared, Py_ssize_t kind, const Strided* arrays, Py_ssize_t rows
+) noexcept nogil:
+    """The arrays are contiguous, of int32 or of the engine's type, and those of indices are private.
+
+    They are one vector, or the three of a matrix by columns, or for SOLVE_RANK_ONE two matrices, b, X and the flags.
+    `rows` is that of the matrices, or -1 if the caller has given only their arrays.
+    """
+    cdef Request request
+    cdef int has_lock = enter_engine(shared)
+    if has_lock < 0:
+        return -1
+    request.kind, request.sizes[0], request.sizes[1] = <OperationCode>kind, -1, -1
+    cdef Status status = perform_with_arrays(shared.engine, &request, arrays, rows)
+    leave_engine(shared, has_lock, status, &request)
+    return -1 if status else 0
 
 
 cdef Status resize_claimed(SharedVector* shared, Py_ssize_t size) noexcept with gil:
@@ -159,6 +219,7 @@ cdef Py_ssize_t call_vector(
 
 compiled_entry_points = {
     "spikelu_call_engine": <uintptr_t><void*>call_engine,
+    "spikelu_call_with_arrays": <uintptr_t><void*>call_with_arrays,
     "spikelu_call_vector": <uintptr_t><void*>call_vector,
 }
 # For each method, the `kind` and the `variant` to pass.
@@ -172,6 +233,15 @@ compiled_operations = {
     "update": (<int>UPDATE, 0),
     "update_entries": (<int>UPDATE_ENTRIES, 0),
     "refactorize": (<int>REFACTORIZE, 0),
+    "replace_matrix": (<int>REPLACE_MATRIX, 0),
+    "set_basis": (<int>SET_BASIS, 0),
+    "add_rows": (<int>ADD_ROWS, 0),
+    "add_columns": (<int>ADD_COLUMNS, 0),
+    "delete_rows": (<int>DELETE_ROWS, 0),
+    "delete_columns": (<int>DELETE_COLUMNS, 0),
+    "inverse_diagonal": (<int>INVERSE_DIAGONAL, 0),
+    "slogdet": (<int>SLOGDET, 0),
+    "solve_rank_one": (<int>SOLVE_RANK_ONE, 0),
     "solve": (<int>SOLVE, 0),
     "solve_transposed": (<int>SOLVE, 1),
     "replace_row": (<int>MODIFY, <int>REPLACE_ROW),

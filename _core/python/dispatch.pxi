@@ -21,6 +21,10 @@ cdef enum OperationCode:
     SOLVE_RANK_ONE
     ADD_ROWS
     ADD_COLUMNS
+    DELETE_ROWS
+    DELETE_COLUMNS
+    INVERSE_DIAGONAL
+    SLOGDET  # `x` receives the sign, and then the logarithm
     COPY
     READ_BASIS  # These two exist only for compiled_calls.pxi, which performs them itself.
     READ_STATISTIC
@@ -38,7 +42,7 @@ cdef struct Request:
     Compressed second_matrix
     char* flags
     bint declined  # REPLACE_VALUES has left the matrix to REPLACE_MATRIX
-    const int32_t* basis
+    const int32_t* numbers  # of the basic columns, or of the lines to delete
     const double* b
     double* x
     Py_ssize_t size
@@ -68,18 +72,29 @@ cdef inline Status perform(Engine* engine, Request* request) noexcept nogil:
         return engine.calls.update_entries(engine, request.position, request.entries)
     elif request.kind == PRICE:
         return engine.calls.price(engine, request.vector, request.second)
-    elif request.kind == REFACTORIZE:
+    elif request.kind == MODIFY:
+        # The corner of `append` was indexed by the order, which another thread may have changed since.
+        if request.change.kind == APPEND and request.size != order_of(engine):
+            return BAD_SIZE
+        return engine.calls.modify(engine, request.change)
+    return perform_long_call(engine, request)
+
+
+cdef Status perform_long_call(Engine* engine, Request* request) noexcept nogil:
+    if request.kind == REFACTORIZE:
         return engine.calls.refactorize(engine)
     elif request.kind == REPLACE_MATRIX:
         return engine.calls.replace_matrix(engine, request.matrix)
     elif request.kind == REPLACE_VALUES:
         return replace_values(engine, request)
     elif request.kind == SOLVE_RANK_ONE:
+        if request.matrix.rows != request.size:  # that of b
+            return BAD_SIZE
         return engine.calls.solve_rank_one(
             engine, request.b, request.matrix, request.second_matrix, request.x, request.flags
         )
     elif request.kind == SET_BASIS:
-        return engine.calls.set_basis(engine, request.basis, request.size)
+        return engine.calls.set_basis(engine, request.numbers, request.size)
     elif request.kind == SOLVE:
         return engine.calls.solve(
             engine, request.b, request.x, request.size, request.count, request.transposed, request.refine
@@ -88,15 +103,18 @@ cdef inline Status perform(Engine* engine, Request* request) noexcept nogil:
         return engine.calls.solve_columns(
             engine, request.matrix, request.transposed, request.refine, request.result_start, &request.result
         )
-    elif request.kind == MODIFY:
-        # The corner of `append` was indexed by the order, which another thread may have changed since.
-        if request.change.kind == APPEND and request.size != order_of(engine):
-            return BAD_SIZE
-        return engine.calls.modify(engine, request.change)
     elif request.kind == ADD_ROWS:
         return engine.calls.add_rows(engine, request.matrix)
     elif request.kind == ADD_COLUMNS:
         return engine.calls.add_columns(engine, request.matrix)
+    elif request.kind == DELETE_ROWS:
+        return engine.calls.delete_rows(engine, request.numbers, request.size)
+    elif request.kind == DELETE_COLUMNS:
+        return engine.calls.delete_columns(engine, request.numbers, request.size)
+    elif request.kind == INVERSE_DIAGONAL:
+        return engine.calls.inverse_diagonal(engine, request.x, request.size)
+    elif request.kind == SLOGDET:
+        return engine.calls.slogdet(engine, request.x, request.x + engine.calls.parts)
     return engine.calls.copy(engine, &request.duplicate)
 
 

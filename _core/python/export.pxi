@@ -20,7 +20,7 @@ cdef dict report_stats(Engine* engine):
         "fill": max(engine.calls.entries(engine), 1) / <double>max(engine.counters.input_entries, 1),
         "pivot_growth": engine.counters.growth,
         "largest_multiplier": engine.update_state.largest_multiplier,
-        "pivoting": ("partial", "rook", "complete")[<int>engine.counters.pivoting],
+        "pivoting": ("partial", "rook", "complete", "diagonal-first")[<int>engine.counters.pivoting],
         "pivot_threshold": engine.counters.threshold,
         "ordering": ORDERING_NAMES[<int>engine.counters.ordering],
         "fronts": engine.counters.fronts,

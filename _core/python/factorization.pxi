@@ -350,12 +350,10 @@ cdef class Core:
         cdef int parts = engine_parts(&self.shared)
         cdef Contiguous given = borrow_array(b, DTYPES[parts])
         cdef Request request
-        request.kind, request.b = SOLVE_RANK_ONE, <double*>given.data
+        request.kind, request.b, request.size = SOLVE_RANK_ONE, <double*>given.data, given.count
         request.matrix, request.second_matrix = borrow_matrix(left, parts), borrow_matrix(right, parts)
         solutions = np.empty((request.matrix.columns, given.count), DTYPES[parts])
         singular = np.zeros(request.matrix.columns, BOOL)
-        if given.count != request.matrix.rows:
-            raise_status(BAD_SIZE, "b")
         if solutions.size:
             request.x, request.flags = <double*>borrow_new(solutions), <char*>borrow_new(singular)
             run(&self.shared, &request)
@@ -364,7 +362,7 @@ cdef class Core:
     def _set_basis(self, basis):
         cdef Request request
         request.kind, request.size = SET_BASIS, self.shape[0]
-        request.basis = borrow_basis(basis, request.size)
+        request.numbers = borrow_basis(basis, request.size)
         run(&self.shared, &request)
 
     def _solve(self, b, bint transposed, int refine):
@@ -401,6 +399,29 @@ cdef class Core:
         request.kind = ADD_ROWS if by_rows else ADD_COLUMNS
         request.matrix = borrow_matrix(matrix, engine_parts(&self.shared))
         run(&self.shared, &request)
+
+    def _delete_lines(self, lines, bint are_rows):
+        cdef Contiguous numbers = borrow_array(lines, INT32)
+        cdef Request request
+        request.kind = DELETE_ROWS if are_rows else DELETE_COLUMNS
+        request.numbers, request.size = <int32_t*>numbers.data, numbers.count
+        run(&self.shared, &request)
+
+    def _inverse_diagonal(self):
+        cdef Request request
+        diagonal = np.empty(current_order(&self.shared), self.dtype)
+        request.kind, request.x, request.size = INVERSE_DIAGONAL, <double*>borrow_new(diagonal), len(diagonal)
+        run(&self.shared, &request)
+        return diagonal
+
+    def _slogdet(self):
+        cdef double[COMPLEX + 1] result
+        cdef Request request
+        request.kind, request.x = SLOGDET, result
+        run(&self.shared, &request)
+        if engine_parts(&self.shared) == REAL:
+            return result[0], result[1]
+        return complex(result[0], result[1]), result[2]
 
     def _read(self, *names):
         """Return the named parts of the state. No other thread can change it between two of them."""

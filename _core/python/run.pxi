@@ -87,6 +87,10 @@ cdef dict SUBJECTS = {
     SOLVE_SPARSE: "the right-hand side",
     ADD_ROWS: "add_rows",
     ADD_COLUMNS: "add_columns",
+    DELETE_ROWS: "delete_rows",
+    DELETE_COLUMNS: "delete_columns",
+    INVERSE_DIAGONAL: "the inverse",
+    SLOGDET: "the determinant",
     COPY: "a copy",
 }
 
@@ -123,6 +127,14 @@ cdef int explain_bad_size(const Engine* engine, const Request* request) except -
     return 0
 
 
+cdef int explain_refused_deletion(const Engine* engine, Status status, bint of_rows) except -1:
+    cdef int32_t line = engine.refused_line, size = engine.constraints.rows if of_rows else engine.constraints.columns
+    noun = "row" if of_rows else "column"
+    if status == BAD_INDEX:
+        raise IndexError(f"{noun} {line} is out of range: A has {size} {noun}s")
+    raise ValueError(f"{noun} {line} cannot be deleted, because {'its slack is not' if of_rows else 'it is'} basic")
+
+
 cdef int raise_failure(const Engine* engine, Status status, const Request* request) except -1:
     if status == INTERRUPTED:
         pending_exception()
@@ -134,6 +146,8 @@ cdef int raise_failure(const Engine* engine, Status status, const Request* reque
     if status == SINGULAR:
         text = subject + " would make the matrix singular, of rank {rank}; the factorization is unchanged"
         raise singular_error(&engine.deficiency, text)
+    if request.kind in (DELETE_ROWS, DELETE_COLUMNS) and status in (BAD_INDEX, BAD_ARGUMENT):
+        explain_refused_deletion(engine, status, request.kind == DELETE_ROWS)
     if status == WRONG_DTYPE and engine.calls.parts == REAL:
         raise TypeError("this factorization is real, and takes no complex vector; factorize with dtype=complex")
     if status == WRONG_DTYPE:

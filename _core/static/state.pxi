@@ -118,11 +118,3 @@ cdef inline Range scatter_input_column(
         largest, total = max(largest, abs1(entry)), total + abs1(entry)
     lu.magnitude[step], lu.weight[step] = largest, 1 / total
     return Range(min(sizes.smallest, smallest), sizes.largest if row_scale else max(sizes.largest, largest))
-
-
-cdef inline bint poll_after(int64_t work, int64_t* last_poll, Poll poll) noexcept nogil:
-    """Return whether the call is to be interrupted."""
-    if work < last_poll[0] + POLL_INTERVAL or not poll:
-        return False
-    last_poll[0] = work
-    return poll()

@@ -51,6 +51,7 @@ cdef struct Matrix:
     int32_t* row_of_id
     int32_t* id_of_row
     int64_t term_entries  # the most that the rank-one terms can add
+    int64_t deleted_entries  # locations of deleted columns
     double cancellation  # a bound on the ratio of a ROUNDOFF magnitude to its entry, or 1
     int32_t* locations  # workspace of a modification; zero between uses
     RowCopy by_rows

@@ -70,6 +70,7 @@ cdef Status matrix_begin(Matrix* matrix, int32_t rows, int32_t columns, int64_t 
     area_reset(&matrix.area)
     matrix.rows, matrix.columns, matrix.uses_row_ids, matrix.term_entries = rows, 0, False, 0
     matrix.smallest, matrix.largest, matrix.cancellation, matrix.has_zeros = DBL_MAX, 0, 1, False
+    matrix.deleted_entries = 0
     advance_version(matrix, False)
     return OK
 

@@ -1,4 +1,4 @@
-# The product A^T y, for a matrix that only ever gains rows and columns. There are three ways to compute it:
+# The product A^T y, for a matrix whose columns are never replaced. There are three ways to compute it:
 #
 #     by columns          one dot product with y for each column; it reads all of A
 #     by rows             the sum of y_i times row i over the nonzeros of y, and then a scan for the nonzeros

@@ -204,3 +204,17 @@ cdef extern from "spikelu.h" nogil:
         LU* lu, int32_t u_count, const int32_t* u_index, const double* u_value, int32_t v_count, const int32_t* v_index,
         const double* v_value
     ) noexcept
+    int delete_rows "spikelu_table()->delete_rows"(LU* lu, const int32_t* rows, int32_t count) noexcept
+    int delete_columns "spikelu_table()->delete_columns"(LU* lu, const int32_t* columns, int32_t count) noexcept
+    int inverse_diagonal "spikelu_table()->inverse_diagonal"(LU* lu, double* diagonal, int32_t size) noexcept
+    int complex_inverse_diagonal "spikelu_table()->complex_inverse_diagonal"(
+        LU* lu, double* diagonal, int32_t size
+    ) noexcept
+    int slogdet "spikelu_table()->slogdet"(LU* lu, double* sign, double* logarithm) noexcept
+    int complex_slogdet "spikelu_table()->complex_slogdet"(LU* lu, double* sign, double* logarithm) noexcept
+    int solve_rank_one "spikelu_table()->solve_rank_one"(
+        LU* lu, const double* b, const CSC* U, const CSC* V, double* x, char* singular
+    ) noexcept
+    int complex_solve_rank_one "spikelu_table()->complex_solve_rank_one"(
+        LU* lu, const double* b, const CSC* U, const CSC* V, double* x, char* singular
+    ) noexcept

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._factorize import factorize
     from ._rank import independent_columns, independent_rows, max_volume, null_space
     from ._scaling import ScaledMatrix, scale, spread
+    from ._scipy_calls import factorized, splu, spsolve
 
 __version__ = "0.2.0"
 
@@ -20,13 +21,16 @@ __all__ = [
     "SingularMatrixError",
     "SparseVector",
     "factorize",
+    "factorized",
     "get_include",
     "independent_columns",
     "independent_rows",
     "max_volume",
     "null_space",
     "scale",
+    "splu",
     "spread",
+    "spsolve",
 ]
 
 
@@ -52,10 +56,10 @@ def _load() -> None:
 
     Threads may run this together: the import system makes each wait for a module, and they store the same objects.
     """
-    from . import _factorization, _factorize, _rank, _scaling
+    from . import _factorization, _factorize, _rank, _scaling, _scipy_calls
     from ._core import _api
 
-    homes = (_api, _factorization, _factorize, _rank, _scaling)
+    homes = (_api, _factorization, _factorize, _rank, _scaling, _scipy_calls)
     for name in _LAZY_NAMES:
         wanted = "capsule" if name == "_C_API" else name
         globals().setdefault(name, next(getattr(home, wanted) for home in homes if hasattr(home, wanted)))

@@ -1,18 +1,20 @@
-"""What can be read off a factorization: explicit factors, the determinant, the condition."""
+"""What can be read off a factorization: explicit factors, and the condition."""
 
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, onenormest
 
+from . import _options
 from ._core._api import Core
 from ._pickling import load_accepted
-from ._powers_of_two import by_parts, ldexp
+from ._powers_of_two import ldexp
+from ._validation.matrices import as_columns
 from ._validation.options import UPDATE_METHODS
 
+DIAGONAL_FIRST = len(_options.PIVOTINGS)  # the core's private rule of pivoting
 EXACT_UP_TO = 32  # the order up to which the inverse's norm is computed, not estimated
 
 
@@ -52,19 +54,13 @@ def explicit_factors(core: Core) -> tuple[sp.csc_array, sp.csc_array, NDArray[np
     return lower, upper, parts["rows"].astype(np.intp), parts["columns"].astype(np.intp)
 
 
-def sign_and_log_determinant(core: Core) -> tuple[Any, float]:
-    parts = _plain_factors(core)
-    pivots = parts["pivots"]
-    order = len(pivots)
-    if not order:
-        return core.dtype.type(1).item(), 0.0
-    # A permutation of n elements with c cycles is a product of n - c swaps.
-    permutation = sp.csr_array((np.ones(order), (parts["rows"], parts["columns"])), shape=(order, order))
-    flips = order - connected_components(permutation, directed=False)[0]
-    sizes = np.abs(pivots)
-    sign = np.prod(by_parts(lambda part: part / sizes, pivots)) * (-1) ** flips
-    logarithm = np.sum(np.log(sizes) - np.log(parts["row_scale"]) - np.log(parts["column_scale"]))
-    return (sign / abs(sign)).item(), float(logarithm)
+def factors_in_turn(core: Core, matrix: sp.csc_array, threshold: float) -> tuple[Any, ...]:
+    """`explicit_factors` of the unscaled matrix, with the columns in turn and the diagonal preferred by threshold."""
+    options = core._read("options")[0] | {"block_triangular": False, "repair": False, "ordering": 0, "tolerance": 0}
+    options |= {"pivoting": DIAGONAL_FIRST, "scaling": _options.SCALINGS.index(None)}
+    fresh = Core()
+    fresh._load(options | {"threshold": max(threshold, np.finfo(float).tiny)}, as_columns(matrix, "A"))
+    return explicit_factors(fresh)
 
 
 def estimate_condition(matrix: sp.csc_array, inverse: LinearOperator) -> float:

@@ -388,6 +388,60 @@ class Factorization(Core):
             raise ValueError(f"C must have {self.shape[0]} rows, as A has, not {columns.rows}")
         self._extend(columns.promoted("C", self.dtype), False)
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        """Drop rows of A whose slacks are basic, such as inactive cuts. Those slacks leave the basis.
+
+        The other rows and positions keep their order and close up, and `basis` follows the new numbers.
+
+        Parameters
+        ----------
+        rows : int or (k,) array_like of int
+            The rows, in any order. One that is repeated counts once.
+
+        Raises
+        ------
+        ValueError
+            If the slack of one of them is not basic.
+        IndexError
+            If a row is out of range.
+        TypeError
+            If the factorization was made without `basis`.
+
+        Examples
+        --------
+        >>> lu = spikelu.factorize([[2, 1], [0, 4], [1, 1]], basis=[4, 0, 3])
+        >>> lu.delete_rows([1])
+        >>> lu.basis
+        array([3, 0])
+        """
+        self._delete_lines(_as_numbers(rows, "rows"), True)
+
+    def delete_columns(self, columns: ArrayLike) -> None:
+        """Drop nonbasic columns of A. B stays as it is, and `basis` follows the new numbers of the other columns.
+
+        Parameters
+        ----------
+        columns : int or (k,) array_like of int
+            The columns, in any order. One that is repeated counts once.
+
+        Raises
+        ------
+        ValueError
+            If one of them is basic.
+        IndexError
+            If one is not a column of A.
+        TypeError
+            If the factorization was made without `basis`.
+
+        Examples
+        --------
+        >>> lu = spikelu.factorize([[2, 1], [0, 4]], basis=[1, 2])
+        >>> lu.delete_columns([0])
+        >>> lu.basis
+        array([0, 1])
+        """
+        self._delete_lines(_as_numbers(columns, "columns"), False)
+
     @property
     def basis(self) -> NDArray[np.intp]:
         """The column of ``[A | I]`` at each position.
@@ -607,7 +661,36 @@ class Factorization(Core):
         >>> sign, round(float(np.exp(logabsdet)), 9)
         (-1.0, 8.0)
         """
-        return _diagnostics.sign_and_log_determinant(self)
+        return self._slogdet()
+
+    def inverse_diagonal(self) -> NDArray[Any]:
+        """Return the diagonal of ``B^-1``, by selected inversion.
+
+        After updates, and with `block_triangular`, this costs a separate factorization.
+
+        Returns
+        -------
+        (m,) ndarray
+            The entries.
+
+        Raises
+        ------
+        ValueError
+            If an entry overflows.
+        LinAlgError
+            If an entry needs a solve, and no accurate solution can be found.
+
+        Notes
+        -----
+        Entry i is checked by row i of ``B x = e_i``, against the bound of `solve`. It is computed by a checked solve if
+        that fails, or if B has zeros on its diagonal that would cause much fill.
+
+        Examples
+        --------
+        >>> spikelu.factorize([[2, 1], [0, 4]]).inverse_diagonal()
+        array([0.5 , 0.25])
+        """
+        return self._inverse_diagonal()
 
     def condest(self) -> float:
         """Estimate the condition number of B in the 1-norm, with a few solves.
@@ -695,6 +778,10 @@ class Factorization(Core):
         if width is None:
             raise TypeError(f"{call} refers to A, but the factorization was made without basis=")
         return width
+
+
+def _as_numbers(lines: ArrayLike, name: str) -> NDArray[np.int32]:
+    return as_indices(np.atleast_1d(as_array(lines, name)), name)
 
 
 def _as_block(block: Any, name: str, transposed: bool) -> Columns:

@@ -2,7 +2,7 @@
 python.install_sources(
   '__init__.pxd', '__init__.py', '__main__.py', '_diagnostics.py', '_dissection.py', '_factorization.py',
   '_factorize.py', '_greedy_basis.py', '_options.py', '_pickling.py', '_powers_of_two.py', '_rank.py',
-  '_rank_scaling.py', '_rhs.py', '_scaling.py', 'py.typed',
+  '_rank_scaling.py', '_rhs.py', '_scaling.py', '_scipy_calls.py', '_superlu.py', 'py.typed',
   '_core/__init__.py', '_core/_api.pyi', '_core/_common.pyi', '_core/sparse_vector.py',
   '_core/complex128/__init__.py',
   '_validation/__init__.py', '_validation/arrays.py', '_validation/matrices.py', '_validation/options.py',
@@ -21,7 +21,8 @@ python.install_sources(
   'lp/_simplex/__init__.py', 'lp/_simplex/certificates.py', 'lp/_simplex/driver.py', 'lp/_simplex/dual.py',
   'lp/_simplex/error_estimates.py', 'lp/_simplex/loop.py', 'lp/_simplex/primal.py', 'lp/_simplex/refinement.py',
   'lp/_simplex/standard_form.py', 'lp/_simplex/state.py',
-  'numba/__init__.py', 'numba/_calls.py', 'numba/_methods.py', 'numba/_parallel.py', 'numba/_types.py',
+  'numba/__init__.py', 'numba/_arguments.py', 'numba/_calls.py', 'numba/_matrix_methods.py', 'numba/_methods.py',
+  'numba/_parallel.py', 'numba/_types.py',
   subdir: 'spikelu',
   preserve_path: true,
 )

@@ -80,7 +80,16 @@ int (*complex_replace_row)(spikelu_lu *, int32_t, int32_t, const int32_t *, cons
 int (*complex_append)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, \
 const int32_t *, const double *, const double *)
 int (*complex_rank_one_update)(spikelu_lu *, int32_t, const int32_t *, const double *, int32_t, \
-const int32_t *, const double *)""".splitlines(),
+const int32_t *, const double *)
+int (*delete_rows)(spikelu_lu *, const int32_t *, int32_t)
+int (*delete_columns)(spikelu_lu *, const int32_t *, int32_t)
+int (*inverse_diagonal)(spikelu_lu *, double *, int32_t)
+int (*complex_inverse_diagonal)(spikelu_lu *, double *, int32_t)
+int (*slogdet)(spikelu_lu *, double *, double *)
+int (*complex_slogdet)(spikelu_lu *, double *, double *)
+int (*solve_rank_one)(spikelu_lu *, const double *, const spikelu_csc *, const spikelu_csc *, double *, char *)
+int (*complex_solve_rank_one)(spikelu_lu *, const double *, \
+const spikelu_csc *, const spikelu_csc *, double *, char *)""".splitlines(),
 }
 
 

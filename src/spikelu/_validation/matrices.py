@@ -154,6 +154,8 @@ def _merge_if_boolean(source: Any, arrays: Columns) -> Columns:
 
 def as_columns(matrix: Any, name: str) -> Columns:
     """Convert a dense or sparse matrix. Like all functions here, it keeps complex values complex."""
+    if type(matrix) is Columns:
+        return matrix
     if is_sparse(matrix):
         return _merge_if_boolean(matrix, _from_sparse(matrix, name))
     dense = as_array(matrix, name)

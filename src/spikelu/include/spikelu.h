@@ -261,6 +261,25 @@ typedef struct spikelu_api {
                           const double *row_value, const double *corner);
     int (*complex_rank_one_update)(spikelu_lu *lu, int32_t u_count, const int32_t *u_index, const double *u_value,
                                    int32_t v_count, const int32_t *v_index, const double *v_value);
+
+    /* Drop rows of A together with their slacks, which have to be basic; or drop columns of A, which must not be.
+     * Otherwise the status is SPIKELU_BAD_ARGUMENT. A number may be repeated. The other rows, columns and positions
+     * keep their order and close up. */
+    int (*delete_rows)(spikelu_lu *lu, const int32_t *rows, int32_t count);
+    int (*delete_columns)(spikelu_lu *lu, const int32_t *columns, int32_t count);
+
+    /* The `size` = m diagonal entries of B^-1. After updates, this and the next cost a separate factorization. */
+    int (*inverse_diagonal)(spikelu_lu *lu, double *diagonal, int32_t size);
+    int (*complex_inverse_diagonal)(spikelu_lu *lu, double *diagonal, int32_t size);
+    /* det B = sign * exp(logarithm). The sign is one value, of modulus 1, and the logarithm is always one double. */
+    int (*slogdet)(spikelu_lu *lu, double *sign, double *logarithm);
+    int (*complex_slogdet)(spikelu_lu *lu, double *sign, double *logarithm);
+    /* For each of the k columns u of U and v of V, solve (B + u v^T) x = b, and leave B as it is. `x` receives k vectors
+     * of m values, and does not overlap `b`. `singular` receives k flags; a flagged term has NaN for its vector. */
+    int (*solve_rank_one)(spikelu_lu *lu, const double *b, const spikelu_csc *U, const spikelu_csc *V, double *x,
+                          char *singular);
+    int (*complex_solve_rank_one)(spikelu_lu *lu, const double *b, const spikelu_csc *U, const spikelu_csc *V,
+                                  double *x, char *singular);
 } spikelu_api;
 
 #ifndef SPIKELU_NO_PYTHON

@@ -19,6 +19,6 @@ from importlib.util import find_spec as _find_spec
 if _find_spec("numba") is None:
     raise ModuleNotFoundError('spikelu.numba needs Numba; install it with: pip install "spikelu[numba]"', name="numba")
 
-from . import _methods, _parallel  # noqa: F401 (importing them registers the types and their methods)
+from . import _matrix_methods, _methods, _parallel  # noqa: F401 (importing them registers the types and their methods)
 
 __all__: list[str] = []

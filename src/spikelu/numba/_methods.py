@@ -10,71 +10,12 @@ arrays first, and raises `PendingError` afterwards.
 
 import numpy as np
 from numba import types
-from numba.core.errors import TypingError
-from numba.extending import overload, overload_attribute, overload_method
+from numba.extending import overload, overload_attribute
 
 from .._core._api import compiled_operations as OPERATIONS
+from ._arguments import INLINED, as_line, is_array, method, numbers_for, require, require_integers, require_lines, require_vectors
 from ._calls import PendingError, call_engine, call_vector, count_of, indices_of, length_of, values_of
 from ._types import FactorizationType, SparseVectorType
-
-# Once a call is inlined, Numba can remove the reference counting around it.
-INLINED = {"forceinline": True}
-
-
-def method(owner, name):
-    return overload_method(owner, name, jit_options=INLINED)
-
-
-def require(is_right, name, expected, given):
-    if not is_right:
-        raise TypingError(f"{name} must be {expected}, not {given}")
-
-
-def require_integers(**arguments):
-    for name, given in arguments.items():
-        require(isinstance(given, types.Integer | types.Omitted | int), name, "an integer", given)
-
-
-def require_vectors(**arguments):
-    for name, given in arguments.items():
-        require(isinstance(given, SparseVectorType), name, "a SparseVector", given)
-
-
-def is_array(given, kinds, dimensions=(1,)):
-    return isinstance(given, types.Array) and given.ndim in dimensions and isinstance(given.dtype, kinds)
-
-
-def numbers_for(owner):
-    """The types of numbers that the object takes, and the end of a message about them."""
-    if owner.scalar == types.complex128:
-        return types.Number, "numbers"
-    return (types.Integer, types.Float), "real numbers (complex ones need an object made with dtype=complex)"
-
-
-def require_lines(owner, **arguments):
-    kinds, numbers = numbers_for(owner)
-    for name, given in arguments.items():
-        is_pair = isinstance(given, types.BaseTuple) and len(given) == 2
-        is_pair = is_pair and is_array(given[0], types.Integer) and is_array(given[1], kinds)
-        expected = f"a SparseVector, a 1-D array, or a pair of 1-D arrays (indices, values), with {numbers}"
-        require(is_pair or is_array(given, kinds) or isinstance(given, SparseVectorType), name, expected, given)
-
-
-def as_line(line):
-    """Convert to the dtypes that the core reads. It exists only in compiled code."""
-
-
-@overload(as_line, jit_options=INLINED)
-def compile_as_line(line):
-    if isinstance(line, types.Array) and line.dtype not in (types.float64, types.complex128):
-        wide = np.complex128 if isinstance(line.dtype, types.Complex) else np.float64
-        return lambda line: line.astype(wide)
-    if isinstance(line, types.BaseTuple) and line[0].dtype in (types.int32, types.int64):
-        return lambda line: (line[0], as_line(line[1]))
-    if isinstance(line, types.BaseTuple):
-        return lambda line: (line[0].astype(np.int64), as_line(line[1]))
-    return lambda line: line
-
 
 def define_solve_in_place(name):
     kind, _ = OPERATIONS[name]
@@ -153,17 +94,6 @@ def update(lu, position, column):
         return by_index
     require_lines(lu, column=column)
     return by_value
-
-
-@method(FactorizationType, "refactorize")
-def refactorize(lu):
-    kind, _ = OPERATIONS["refactorize"]
-
-    def compiled(lu):
-        if call_engine(lu, kind, 0, 0, 0, None, None, None, None, 0.0) < 0:
-            raise PendingError
-
-    return compiled
 
 
 def solve_any(lu, b, transposed, refine, conjugate):
