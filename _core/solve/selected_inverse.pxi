@@ -57,7 +57,7 @@ cdef inline void scatter_factor_line(Closure* c, const Factors* factors, int sid
         if line.value[k] != 0:
             c.dense[line.index[k]] = line.value[k]
             bitset_add(&c.pattern, line.index[k])
-    for k in range(own + 1, size if own >= 0 else 0):
+    for k in range(own + 1 if own >= 0 else size, size):
         c.dense[factors.dense_start + k] = factors.dense_block[k * size + own if side else own * size + k]
         bitset_add(&c.pattern, factors.dense_start + k)
 

@@ -1,6 +1,7 @@
 """The result of `splu`, which stands in for SciPy's class `SuperLU`."""
 
 import warnings
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +11,14 @@ from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import spsolve_triangular
 
 from . import _diagnostics
+from ._core._api import SingularMatrixError
 from ._factorization import Factorization
+from ._factorize import factorize
 from ._validation.arrays import as_array
 from ._validation.matrices import is_sparse
 
 # A checked solve stops at a backward error of 1e-12. One more step brings it to that of partial pivoting.
 REFINEMENTS = 1
-USUAL_THRESHOLD = 0.1
 
 
 class PivotRule(NamedTuple):
@@ -132,10 +134,15 @@ class SuperLU:
 def _factors_by_rule(lu: Factorization, rule: PivotRule) -> tuple[Any, ...]:
     """The library's own pivots are freer than SuperLU's. Where they break the rule, a slower elimination follows it."""
     lower, upper, rows, columns = lu.factors()
-    order = np.arange(len(columns)) if rule.is_natural else columns
-    if np.array_equal(order, columns) and (rule.threshold is None or _obeys(lower, rows, columns, rule.threshold)):
+    if rule == PivotRule(False, None):  # No pivot is prescribed, but L U is to be as close to A as SuperLU's is.
+        if np.abs(lower.data).max(initial=0) > 1:
+            with suppress(SingularMatrixError):  # A pivot of the size of roundoff may vanish in another order.
+                return factorize(lu.matrix, pivot_threshold=1, pivot_tolerance=0).factors()
         return lower, upper, rows, columns
-    threshold = USUAL_THRESHOLD if rule.threshold is None else rule.threshold
+    order = np.arange(len(columns)) if rule.is_natural else columns
+    threshold = 1.0 if rule.threshold is None else rule.threshold
+    if np.array_equal(order, columns) and _obeys(lower, rows, columns, threshold):
+        return lower, upper, rows, columns
     lower, upper, rows, columns = _diagnostics.factors_in_turn(lu, lu.matrix[order][:, order], threshold)
     return lower, upper, order[rows], order[columns]
 

@@ -41,6 +41,8 @@ CHANGES = {
     "basis: set_basis": lambda lu: lu.set_basis(range(15, 27)),
     "basis: add_rows": lambda lu: lu.add_rows(np.eye(15)[:2] + np.eye(15)[-2:]),
     "basis: add_columns": lambda lu: lu.add_columns(np.ones((12, 9))),
+    "basis: delete_columns": lambda lu: lu.delete_columns([14, 12]),
+    "inverse": lambda lu: (lu.inverse_diagonal(), lu.slogdet()),
 }
 
 
@@ -77,6 +79,36 @@ def test_a_failed_allocation_loses_nothing(variant, name, max_updates, dtype):
     run_until_none_fails(attempt)
 
 
+@pytest.mark.parametrize("max_updates", [None, 0])
+def test_a_failed_allocation_in_a_deletion_of_rows_loses_nothing(variant, max_updates):
+    A, basis = np.vstack([WIDE[:2] + 1, WIDE]), [15, *range(12), 16]
+    B = np.hstack([A, np.eye(14)])[:, basis]
+
+    def make():
+        ordering = "auto" if variant.get("block_triangular") else range(14)
+        return factorize_tightly(A, basis, max_updates=max_updates, ordering=ordering, **variant)
+
+    memory.watch_allocations()
+    make()
+    setup = memory.stop_watching()[0]
+
+    def attempt(failing):
+        memory.watch_allocations(setup + failing)
+        lu = make()
+        try:
+            lu.delete_rows([1, 0])
+        except MemoryError:
+            assert_factorizes(lu, B)
+            lu.delete_rows([1, 0])
+        tried = memory.allocations_tried()
+        if tried > setup + failing:
+            assert lu.basis.tolist() == list(range(12))
+            assert_factorizes(lu, SPARSE)
+        return tried - setup
+
+    assert run_until_none_fails(attempt) > 0
+
+
 def run_until_none_fails(attempt):
     """`attempt(k)` lets its allocation k fail, and returns how many it tried. No attempt may leak."""
     for failing in itertools.count():
@@ -102,6 +134,7 @@ def run_until_none_fails(attempt):
         lambda: spikelu.factorize(grid_laplacian(7), singular="repair"),
         lambda: spikelu.independent_rows(WIDE),
         lambda: spikelu.scale(WIDE, "min-max"),
+        lambda: spikelu.factorize(stokes(4)).inverse_diagonal(),
         lambda: spikelu.SparseVector(5),
         lambda: spikelu.SparseVector(5, complex),
         lambda: spikelu.factorize(1j * stokes(4)),

@@ -182,6 +182,26 @@ def add_columns(history):
     history.change(changed, "add_columns", argument)
 
 
+def draw_some(draw, candidates):
+    """A few of them, in any order and with repeats."""
+    count = draw.one_of([0, 1, 1, 1, 2, 3]) if len(candidates) else 0
+    return np.array([draw.one_of(candidates) for _ in range(count)], int)
+
+
+@rule(3, with_basis, quiet=True)
+def delete_rows(history):
+    model = history.model
+    rows = draw_some(history.draw, model.basis[model.basis >= model.width] - model.width)
+    history.change(model.without_constraint_rows(rows), "delete_rows", rows)
+
+
+@rule(2, with_basis, quiet=True)
+def delete_columns(history):
+    model = history.model
+    columns = draw_some(history.draw, np.setdiff1d(np.arange(model.width), model.basis))
+    history.change(model.without_constraint_columns(columns), "delete_columns", columns.tolist())
+
+
 def pivot_slacks_out(draw, model):
     """A basis that is mostly regular, in which columns of A replace the last slacks, such as those of new rows."""
     basis = np.where(model.basis < 0, model.width + np.arange(model.order), model.basis)

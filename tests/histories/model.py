@@ -61,6 +61,10 @@ def _bordered(matrix, rows, columns):
     return larger
 
 
+def _closed_up(numbers, deleted):
+    return numbers - np.searchsorted(np.unique(deleted), numbers)
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """B = 2^row_units * integers * 2^column_units. A change returns a new model."""
@@ -212,4 +216,18 @@ class Model:
             basis=self.basis + len(units) * (self.basis >= self.width),
             constraints=np.hstack([self.constraints, columns]),
             constraint_units=np.append(self.constraint_units, units),
+        )
+
+    def without_constraint_rows(self, rows):
+        kept, positions = ~np.isin(np.arange(self.order), rows), ~np.isin(self.basis, self.width + rows)
+        basis, block = _closed_up(self.basis[positions], self.width + rows), np.ix_(kept, positions)
+        units, constraints = (self.row_units[kept], self.column_units[positions]), self.constraints[kept]
+        return Model(self.integers[block], *units, basis, self.stored_terms[block], constraints, self.constraint_units)
+
+    def without_constraint_columns(self, columns):
+        return replace(
+            self,
+            basis=_closed_up(self.basis, columns),
+            constraints=np.delete(self.constraints, columns, 1),
+            constraint_units=np.delete(self.constraint_units, columns),
         )

@@ -76,6 +76,17 @@ def slogdet(history):
         assert abs(logarithm - expected) < 1e-8 + 1e-11 * condition, "the determinant has the wrong size"
 
 
+@rule(1)
+def inverse_diagonal(history):
+    model, diagonal = history.model, history.call("inverse_diagonal")
+    assert (diagonal.shape, diagonal.dtype) == ((model.order,), history.draw.dtype), "the diagonal has the wrong type"
+    if history.ignores_units() and model.order:
+        inverse = np.linalg.inv(model.integers)
+        found = in_units(np.diag(diagonal), model.column_units, model.row_units).diagonal()
+        error = 1e-10 * np.linalg.cond(model.integers) * np.abs(inverse).max()
+        assert (np.abs(found - inverse.diagonal()) <= error).all(), "the diagonal of the inverse is wrong"
+
+
 @rule(0.7, not_empty)
 def condest(history):
     model, estimate = history.model, history.call("condest")

@@ -39,8 +39,12 @@ def calls_of_the_wrong_dtype(m, ones, has_basis):
     return [(TypeError, *call) for call in calls]
 
 
-def calls_wrong_with_basis(m, n, ones, spoiled):
+def calls_wrong_with_basis(m, n, basis, ones, spoiled):
+    tight_rows, basic_columns = np.setdiff1d(np.arange(m), basis - n), np.intersect1d(np.arange(n), basis)
     return [
+        (ValueError, "delete_rows", np.arange(m)) if len(tight_rows) else (IndexError, "delete_rows", [0, m]),
+        (ValueError, "delete_columns", np.arange(n)) if len(basic_columns) else (IndexError, "delete_columns", [n]),
+        (IndexError, "delete_rows", [-1]),
         (IndexError, "update", 0, n + m),
         (IndexError, "ftran_column", -1, SparseVector(m, ones.dtype)),
         (IndexError, "set_basis", np.arange(m) + n + 1),
@@ -69,6 +73,8 @@ def calls_wrong_without_basis(m, ones, spoiled):
         (TypeError, "set_basis", np.arange(m)),
         (TypeError, "add_rows", ones),
         (TypeError, "add_columns", ones),
+        (TypeError, "delete_rows", [0]),
+        (TypeError, "delete_columns", [0]),
         (TypeError, "price", SparseVector(m, ones.dtype), SparseVector(2 * m, ones.dtype)),
     ]
 
@@ -84,7 +90,7 @@ def wrong_call(history):
     elif draw.chance(0.5):
         calls = calls_wrong_for_any(model.order, ones, spoiled)
     elif model.has_basis:
-        calls = calls_wrong_with_basis(model.order, model.width, ones, spoiled)
+        calls = calls_wrong_with_basis(model.order, model.width, model.basis, ones, spoiled)
     else:
         calls = calls_wrong_without_basis(model.order, ones, spoiled)
     expected, name, *arguments = draw.one_of(calls)
