@@ -221,7 +221,8 @@ def test_bad_input_is_named_and_changes_nothing(handles, A):
 def test_null_is_refused(name):
     function = getattr(api, name)
     result = function(*(None if kind is c_void_p else 0 for kind in function.argtypes))
-    gives_status = not name.startswith(("free_", "vector_")) or name in ("vector_set", "vector_resize")
+    real_name = name.removeprefix("complex_")
+    gives_status = not real_name.startswith(("free_", "vector_")) or real_name in ("vector_set", "vector_resize")
     assert result == codes.BAD_ARGUMENT if gives_status else not result
 
 

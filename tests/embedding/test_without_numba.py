@@ -13,4 +13,4 @@ except ImportError as error:
 
 
 def test_numba_is_loaded_only_on_request_and_its_absence_is_explained():
-    assert 'pip install "spikelu[numba]"' in subprocess.check_output([sys.executable, "-c", SCRIPT], text=True)
+    assert 'pip install ".[numba]"' in subprocess.check_output([sys.executable, "-c", SCRIPT], text=True)

@@ -2,7 +2,7 @@
  *
  * There is nothing to link. Compile with `spikelu.get_include()` on the include path, call `spikelu_import()` once
  * with the GIL held, and make every other call through the table it returns. A file that only receives the table
- * can define SPIKELU_NO_PYTHON first, and then needs no Python headers.
+ * can define SPIKELU_NO_PYTHON first, and then needs no Python headers. The process still has to run Python.
  *
  * Compatibility. The table and the enumerations only grow at their ends, and the other structs never change, so a
  * compiled client works with every later release. Treat a status you do not know as a failure.
@@ -15,7 +15,8 @@
  *
  * Threads. No call needs the GIL. A handle serves one thread at a time, even for solves, which use its work space;
  * different handles share nothing. Only making, resizing or freeing a borrowed handle takes the GIL, by itself,
- * and so does making the first complex one, which imports the modules for it.
+ * and so does making the first complex one, which imports the modules for it. So does a call that orders by nested
+ * dissection, which only a borrowed handle or its copy can do. Do not hold the GIL while you wait for such a call.
  */
 #ifndef SPIKELU_H
 #define SPIKELU_H
@@ -268,14 +269,16 @@ typedef struct spikelu_api {
     int (*delete_rows)(spikelu_lu *lu, const int32_t *rows, int32_t count);
     int (*delete_columns)(spikelu_lu *lu, const int32_t *columns, int32_t count);
 
-    /* The `size` = m diagonal entries of B^-1. After updates, this and the next cost a separate factorization. */
+    /* The `size` = m diagonal entries of B^-1. After updates, and with SPIKELU_OPTION_BLOCK_TRIANGULAR, this and
+     * `slogdet` each cost a separate factorization. */
     int (*inverse_diagonal)(spikelu_lu *lu, double *diagonal, int32_t size);
     int (*complex_inverse_diagonal)(spikelu_lu *lu, double *diagonal, int32_t size);
     /* det B = sign * exp(logarithm). The sign is one value, of modulus 1, and the logarithm is always one double. */
     int (*slogdet)(spikelu_lu *lu, double *sign, double *logarithm);
     int (*complex_slogdet)(spikelu_lu *lu, double *sign, double *logarithm);
-    /* For each of the k columns u of U and v of V, solve (B + u v^T) x = b, and leave B as it is. `x` receives k vectors
-     * of m values, and does not overlap `b`. `singular` receives k flags; a flagged term has NaN for its vector. */
+    /* For each column u of the m x k matrix U and the same column v of V, solve (B + u v^T) x = b, and leave B as it
+     * is. `x` receives k vectors of m values, and does not overlap `b`. `singular` receives k flags; a flagged term has
+     * NaN for its vector, and is no failure. After a failure, both hold arbitrary values. */
     int (*solve_rank_one)(spikelu_lu *lu, const double *b, const spikelu_csc *U, const spikelu_csc *V, double *x,
                           char *singular);
     int (*complex_solve_rank_one)(spikelu_lu *lu, const double *b, const spikelu_csc *U, const spikelu_csc *V,

@@ -17,7 +17,9 @@ Examples
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("numba") is None:
-    raise ModuleNotFoundError('spikelu.numba needs Numba; install it with: pip install "spikelu[numba]"', name="numba")
+    raise ModuleNotFoundError(
+        'spikelu.numba needs Numba; in the clone of spikelu, run: pip install ".[numba]"', name="numba"
+    )
 
 from . import _matrix_methods, _methods, _parallel  # noqa: F401 (importing them registers the types and their methods)
 

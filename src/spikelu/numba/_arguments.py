@@ -70,12 +70,24 @@ def compile_as_line(line):
 
 
 @register_jitable
+def clamped(index):
+    """A number that does not fit 32 bits stays out of range. Any other is kept, because a message may quote it."""
+    return np.int32(2**31 - 1 if index >= 2**31 else -(2**31) if index < -(2**31) else index)
+
+
 def as_indices(indices):
-    """Return a private int32 copy. A number that does not fit stays out of range."""
-    copy = np.empty(len(indices), np.int32)
-    for k in range(len(indices)):
-        copy[k] = indices[k] if 0 <= indices[k] < 2**31 else -1 if indices[k] < 0 else 2**31 - 1
-    return copy
+    """Return a private int32 copy of an array, or of one integer. It exists only in compiled code."""
+
+
+@overload(as_indices)
+def compile_as_indices(indices):
+    def from_array(indices):
+        copy = np.empty(len(indices), np.int32)
+        for k in range(len(indices)):
+            copy[k] = clamped(indices[k])
+        return copy
+
+    return from_array if isinstance(indices, types.Array) else lambda indices: np.full(1, clamped(indices), np.int32)
 
 
 def require_matrices(owner, dimensions=(2,), **arguments):
@@ -102,12 +114,26 @@ def compile_as_lines(lu, matrix, by_rows):
         return as_lines(lu, np.expand_dims(matrix, 0), True)
 
     def from_dense(lu, matrix, by_rows):
-        lines = matrix if by_rows else matrix.T
-        line, index = np.nonzero(lines)
-        values = np.empty(len(index), scalar)
-        for k in range(len(index)):
-            values[k] = lines[line[k], index[k]]
-        starts = np.searchsorted(line, np.arange(len(lines) + 1))
-        return (values, as_indices(index), as_indices(starts)), lines.shape[1]
+        lines, count = matrix if by_rows else matrix.T, 0
+        for value in matrix.flat:
+            count += value != 0
+        values, indices, starts = np.empty(count, scalar), np.empty(count, np.int32), np.empty(len(lines) + 1, np.int32)
+        starts[0] = end = 0
+        for line in range(len(lines)):
+            for index in range(lines.shape[1]):
+                if lines[line, index] != 0 and end < count:  # Another thread may write to the matrix meanwhile.
+                    values[end], indices[end], end = lines[line, index], index, end + 1
+            starts[line + 1] = clamped(end)
+        return (values[:end], indices[:end], starts), lines.shape[1]
 
     return from_arrays if isinstance(matrix, types.BaseTuple) else from_vector if matrix.ndim == 1 else from_dense
+
+
+@register_jitable
+def is_well_formed(arrays):
+    """The core refuses the same faults, but can report them only as a wrong size."""
+    values, indices, starts = arrays
+    for k in range(1, len(starts)):
+        if starts[k] < starts[k - 1]:
+            return False
+    return len(starts) > 0 and starts[0] == 0 and starts[-1] == len(indices) == len(values)

@@ -87,7 +87,9 @@ def call_engine(
 @intrinsic
 def call_with_arrays(typing: Any, lu: Any, kind: Any, arrays: Any, rows: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given = [strided(context, builder, array, builder.extract_value(values[2], k)) for k, array in enumerate(arrays)]
+        given = [
+            strided(context, builder, array, builder.extract_value(values[2], k)) for k, array in enumerate(arrays)
+        ]
         table = builder.bitcast(cgutils.alloca_once_value(builder, cgutils.pack_array(builder, given)), POINTER)
         shared = shared_pointer(context, builder, lu, values[0])
         return call_by_name(builder, "spikelu_call_with_arrays", [shared, values[1], table, values[3]])

@@ -11,21 +11,42 @@ from numba import types
 from numba.extending import register_jitable
 
 from .._core._api import compiled_operations as OPERATIONS
-from ._arguments import as_indices, as_lines, is_array, method, numbers_for, require, require_matrices
+from ._arguments import as_indices, as_lines, is_array, is_well_formed, method, numbers_for, require, require_matrices
 from ._calls import PendingError, call_engine, call_with_arrays
 from ._types import FactorizationType
 
 REFACTORIZE, REPLACE_MATRIX, ADD_ROWS, ADD_COLUMNS, SET_BASIS, DELETE_ROWS, DELETE_COLUMNS = (
     OPERATIONS[name][0]
-    for name in ("refactorize", "replace_matrix", "add_rows", "add_columns", "set_basis", "delete_rows", "delete_columns")
+    for name in (
+        "refactorize",
+        "replace_matrix",
+        "add_rows",
+        "add_columns",
+        "set_basis",
+        "delete_rows",
+        "delete_columns",
+    )
 )
 INVERSE_DIAGONAL, SLOGDET, SOLVE_RANK_ONE = (
     OPERATIONS[name][0] for name in ("inverse_diagonal", "slogdet", "solve_rank_one")
 )
+MALFORMED = -2  # The core's only failure is -1.
+
+
+class MalformedMatrix(Exception):
+    """Turns into a ValueError when it reaches Python. Like `PendingError`, it leaks nothing if it is caught before."""
+
+    def __init__(self) -> None:
+        raise ValueError(
+            "(data, indices, indptr) is malformed: indptr must start at 0, never decrease, "
+            "and end at the length of both other arrays"
+        )
 
 
 @register_jitable
 def check(status):
+    if status == MALFORMED:
+        raise MalformedMatrix
     if status < 0:
         raise PendingError
 
@@ -33,7 +54,7 @@ def check(status):
 @register_jitable
 def call_with_matrix(lu, kind, matrix):
     arrays, length = as_lines(lu, matrix, kind == ADD_ROWS)
-    return call_with_arrays(lu, kind, arrays, length)
+    return call_with_arrays(lu, kind, arrays, length) if is_well_formed(arrays) else MALFORMED
 
 
 @register_jitable
@@ -41,9 +62,9 @@ def call_with_indices(lu, kind, indices):
     return call_with_arrays(lu, kind, (as_indices(indices),), -1)
 
 
-def require_indices(**arguments):
-    for name, given in arguments.items():
-        require(is_array(given, types.Integer), name, "a 1-D array of integers", given)
+def require_line_numbers(name, given):
+    is_right = isinstance(given, types.Integer) or is_array(given, types.Integer)
+    require(is_right, name, "an integer or a 1-D array of integers", given)
 
 
 @method(FactorizationType, "refactorize")
@@ -68,19 +89,19 @@ def add_columns(lu, C):
 
 @method(FactorizationType, "set_basis")
 def set_basis(lu, cols):
-    require_indices(cols=cols)
+    require(is_array(cols, types.Integer), "cols", "a 1-D array of integers", cols)
     return lambda lu, cols: check(call_with_indices(lu, SET_BASIS, cols))
 
 
 @method(FactorizationType, "delete_rows")
 def delete_rows(lu, rows):
-    require_indices(rows=rows)
+    require_line_numbers("rows", rows)
     return lambda lu, rows: check(call_with_indices(lu, DELETE_ROWS, rows))
 
 
 @method(FactorizationType, "delete_columns")
 def delete_columns(lu, columns):
-    require_indices(columns=columns)
+    require_line_numbers("columns", columns)
     return lambda lu, columns: check(call_with_indices(lu, DELETE_COLUMNS, columns))
 
 
@@ -120,7 +141,9 @@ def try_solve_rank_one(lu, b, U, V):
         length = 2**31  # which fits no matrix
     count = max(len(left[2]) - 1, 0)
     X, singular = np.empty((count, len(b)), lu.dtype), np.zeros(count, np.bool_)
-    arrays = left + right + (b.astype(lu.dtype), X.ravel(), singular)  # noqa: RUF005 (Numba cannot unpack here)
+    if not (is_well_formed(left) and is_well_formed(right)):
+        return MALFORMED, X.T, singular
+    arrays = left + right + (b.astype(lu.dtype), X.ravel(), singular)
     return call_with_arrays(lu, SOLVE_RANK_ONE, arrays, max(length, other_length)), X.T, singular
 
 
@@ -134,6 +157,8 @@ def solve_rank_one(lu, b, U, V):
         status, X, singular = try_solve_rank_one(lu, b, U, V)
         if status >= 0:
             return X, singular
+        if status == MALFORMED:
+            raise MalformedMatrix
         raise PendingError
 
     return compiled

@@ -13,9 +13,20 @@ from numba import types
 from numba.extending import overload, overload_attribute
 
 from .._core._api import compiled_operations as OPERATIONS
-from ._arguments import INLINED, as_line, is_array, method, numbers_for, require, require_integers, require_lines, require_vectors
+from ._arguments import (
+    INLINED,
+    as_line,
+    is_array,
+    method,
+    numbers_for,
+    require,
+    require_integers,
+    require_lines,
+    require_vectors,
+)
 from ._calls import PendingError, call_engine, call_vector, count_of, indices_of, length_of, values_of
 from ._types import FactorizationType, SparseVectorType
+
 
 def define_solve_in_place(name):
     kind, _ = OPERATIONS[name]
