@@ -56,7 +56,7 @@ def make_grid(side: int) -> Grid:
     count = len(start)
     incidence = sp.csr_array((np.repeat([1.0, -1], count), (np.append(start, end), np.tile(np.arange(count), 2))))
     power = rng.normal(0, 0.2, buses)
-    susceptance, rating = 1 / rng.uniform(0.01, 0.03, count), rng.uniform(0.8, 1.2, count)
+    susceptance, rating = 1 / rng.uniform(0.01, 0.03, count), rng.uniform(0.6, 0.9, count)
     return Grid(sp.csc_array(incidence[1:]), susceptance, rating, (power - power.mean())[1:])
 
 
