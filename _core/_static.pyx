@@ -1,7 +1,7 @@
 """Factorization after an analysis of the pattern: by fronts, or with fixed pivots where there is little fill."""
 
 from libc.float cimport DBL_EPSILON, DBL_MAX
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 

@@ -1,7 +1,7 @@
 """Sparse vectors, the matrix, and the storage of L and U."""
 
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 from libc.string cimport memcpy, memmove, memset
 
 include "storage/sparse_vector_area.pxi"

@@ -78,7 +78,7 @@ def main() -> None:
     parser.add_argument("matrices", nargs="*", type=Path, help="SciPy .npz files (default: generated)")
     arguments = parser.parse_args()
     load_library("klu")
-    named = {path.stem: sp.csc_array(sp.load_npz(path)) for path in arguments.matrices}
+    named = {path.stem: sp.csc_array(sp.load_npz(path)) for path in harness.files_in(arguments.matrices)}
     sizes = [300] if arguments.quick else [2_000, 10_000]
     harness.print_machine()
     harness.print_heading("An outage and one solve.", "matrix", "rows", "KLU, µs", "spikelu, µs", "ratio")

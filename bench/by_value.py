@@ -69,12 +69,17 @@ def main() -> None:
     arguments = harness.argument_parser(__doc__).parse_args()
     harness.print_machine()
     results = {trace.name: measure(harness.middle_window(trace, PIVOTS)) for trace in harness.chosen_traces(arguments)}
+    means = {}
     for method in ("update", "replace_row", "rank_one_update"):
         harness.print_heading(f"`{method}`, as a multiple of an update by index", "trace", "by index, µs", *FORMS)
         ratios = {name: np.array(times[method][1:]) / times[method][0] for name, times in results.items()}
         for name, row in ratios.items():
             harness.print_row(name, results[name][method][0], *row)
-        harness.print_row("geometric mean", "", *map(harness.geometric_mean, zip(*ratios.values(), strict=True)))
+        harness.print_summaries(list(ratios.values()), 1)
+        means[method] = list(map(harness.geometric_mean, zip(*ratios.values(), strict=True)))
+    harness.print_heading("The geometric means.", "call", *FORMS)
+    for method, row in means.items():
+        harness.print_row(f"`{method}`", *row)
 
 
 if __name__ == "__main__":

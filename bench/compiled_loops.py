@@ -81,7 +81,8 @@ def main() -> None:
             times = microseconds_per_pivot(trace, clients, rounds=2 if arguments.quick else 5)
             ratios.append(times[1] / times[0])
             harness.print_row(trace.name, *times, f"{ratios[-1]:.3f}")
-    harness.print_row("geometric mean", "", "", "", f"{harness.geometric_mean(ratios):.3f}")
+    harness.print_heading("Over all traces.", "a pivot from", "geometric mean", "lowest", "highest")
+    harness.print_row("Numba, over one from C", harness.geometric_mean(ratios), min(ratios), max(ratios))
 
 
 if __name__ == "__main__":

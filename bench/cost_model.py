@@ -136,8 +136,15 @@ def main() -> None:
     table = [errors(trace, present * units[0]) + errors(trace, fitted * units[1]) for trace in others]
     for trace, row in zip(others, table, strict=True):
         harness.print_row(trace.name, *row)
-    for name, summary in (("geometric mean", harness.geometric_mean), ("lowest", min), ("highest", max)):
-        harness.print_row(f"**{name}**", *map(summary, np.transpose(table)))
+    harness.print_summaries(table)
+    harness.print_heading("The present weights, over those traces.", "figure", "geometric mean", "lowest", "highest")
+    names = (
+        "predicted over measured: solves and updates",
+        "predicted over measured: factorizations",
+        "error of a sample",
+    )
+    for name, column in zip(names, np.transpose(table), strict=False):
+        harness.print_row(name, harness.geometric_mean(column), min(column), max(column))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # OpenBLAS reads this when NumPy is im
 import argparse
 import platform
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
@@ -29,12 +29,19 @@ def argument_parser(description: str | None, traces: bool = True) -> argparse.Ar
 def chosen_traces(arguments: argparse.Namespace) -> Iterator[Trace]:
     if not arguments.traces:
         yield from (generate_trace(family, arguments.quick) for family in FAMILIES)
-    for given in arguments.traces:
-        paths = sorted(given.glob("*.npz")) if given.is_dir() else [given]
-        if not paths or not given.exists():
-            raise SystemExit(f"no trace at {given}")
-        for trace in map(load_trace, paths):
-            yield middle_window(trace, 100) if arguments.quick else trace
+    for trace in map(load_trace, files_in(arguments.traces)):
+        yield middle_window(trace, 100) if arguments.quick else trace
+
+
+def files_in(given: list[Path], patterns: tuple[str, ...] = ("*.npz",)) -> list[Path]:
+    """Replace each folder by the files in it."""
+    files = []
+    for path in given:
+        found = sorted(file for pattern in patterns for file in path.glob(pattern)) if path.is_dir() else [path]
+        if not found or not path.exists():
+            raise SystemExit(f"no data at {path}")
+        files += found
+    return files
 
 
 def middle_window(trace: Trace, pivots: int | None) -> Trace:
@@ -82,11 +89,20 @@ def print_row(*cells: object) -> None:
     print("|", " | ".join(map(format_cell, cells)), "|", flush=True)
 
 
+def print_summaries(rows: Sequence[Sequence[float]], blanks: int = 0) -> None:
+    """End a table whose last columns hold these figures, after a name and `blanks` others. NaN marks a failure."""
+    columns = [column[~np.isnan(column)] for column in np.transpose(rows)]
+    for name, summary in (("geometric mean", geometric_mean), ("lowest", min), ("highest", max)):
+        print_row(f"**{name}**", *[""] * blanks, *(summary(column) if len(column) else "" for column in columns))
+
+
 def format_cell(cell: object) -> str:
     if isinstance(cell, int | np.integer):
         return f"{cell:,}"
     if not isinstance(cell, float):
         return str(cell)
+    if np.isnan(cell):
+        return "failed"
     if 0 < abs(cell) < 1e-3:
         return f"{cell:.1e}"
     return f"{cell:,.{0 if cell >= 100 else 1 if cell >= 10 else 2 if cell >= 0.1 else 3}f}"

@@ -112,7 +112,7 @@ def print_counts(paths, solvers, time_limit):
         wrong = sum(run.contradicts(optimum_of(path)) for path, run in runs.items())
         missed = ", ".join(f"{name_of(path)} ({runs[path].result.status})" for path in paths if path not in reached)
         seconds = f"{sum(run.seconds for run in runs.values()):.0f}"
-        print("", solver, in_netlib, len(reached) - in_netlib, wrong, seconds, missed, "", sep=" | ", flush=True)
+        print(f"| {solver} | {in_netlib} | {len(reached) - in_netlib} | {wrong} | {seconds} | {missed} |", flush=True)
         wrong_in_all += wrong
     return wrong_in_all
 

@@ -59,11 +59,12 @@ def print_summary(outcomes: list[dict[str, Outcome]]) -> None:
 
 
 def print_modifications(quick: bool) -> None:
-    caption = "Speed-up of a modification and a sparse solve over refactorizing and solving (microseconds for each)."
-    harness.print_heading(caption, "modification", *METHODS)
+    caption = "Microseconds for a change and a sparse solve, and for a new factorization and that solve."
+    methods = [method for method in METHODS if "," not in method]
+    harness.print_heading(caption, "change", *methods, "refactorizing")
     for kind in KINDS:
-        times = [compare_modification(kind, method, quick) for method in METHODS]
-        harness.print_row(f"`{kind}`", *(f"{fresh / modified:.0f} ({1e6 * modified:.0f})" for modified, fresh in times))
+        changing, refactorizing = np.transpose([compare_modification(kind, method, quick) for method in methods])
+        harness.print_row(f"`{kind}`", *(1e6 * changing), "" if kind == "add_columns" else 1e6 * refactorizing.min())
 
 
 def main() -> None:

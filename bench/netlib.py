@@ -130,7 +130,7 @@ def compare_solvers(path, arguments):
 def summarize(comparisons):
     references = [runs[REFERENCE] for runs in comparisons]
     print(f"\n| solver | solved of {len(comparisons)} | wrong | largest error | iterations | seconds ", end="")
-    print("| total / HiGHS | geometric mean / HiGHS | in spikelu |\n" + "|---" * 9 + "|")
+    print("| total / HiGHS | geometric mean / HiGHS | in spikelu |\n" + "|---" + "|--:" * 8 + "|")
     wrong_in_spikelu = 0
     for solver in comparisons[0]:
         pairs = [(runs[solver], runs[REFERENCE]) for runs in comparisons]

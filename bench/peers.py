@@ -148,8 +148,7 @@ def print_table(
     for trace in traces:
         windows = [fastest(task(Comparison(library, trace, window))) for window in trace.windows]
         ratios[trace.name] = print_trace(trace, windows, scale(trace))
-    for name, summary in (("geometric mean", harness.geometric_mean), ("lowest", min), ("highest", max)):
-        harness.print_row(f"**{name}**", *[""] * (len(names) + 1), *map(summary, np.transpose(list(ratios.values()))))
+    harness.print_summaries(list(ratios.values()), len(names) + 1)
     return ratios
 
 

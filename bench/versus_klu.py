@@ -19,7 +19,7 @@ from suitesparse import Klu, load_library
 
 import spikelu
 
-TASKS = ("factorize", "refactorize", "solve", "Newton step", "256 solves", "outages")
+TASKS = ("factorize", "refactorize", "later solve", "Newton step", "256 solves", "outages")
 LEAST_SECONDS = 0.02  # for one timing, so that short calls are repeated
 
 
@@ -74,17 +74,17 @@ def dc_speedups(grid: Grid) -> list[float]:
 
 def main() -> None:
     parser = harness.argument_parser(__doc__, traces=False)
-    parser.add_argument("grids", nargs="*", type=Path, help=".npz files, as bench/README.md says (default: generated)")
+    parser.add_argument("grids", nargs="*", type=Path, help=".npz files or folders (default: generated)")
     arguments = parser.parse_args()
     load_library("klu")
     sizes = [300] if arguments.quick else [2_000, 10_000, 70_000]
     harness.print_machine()
     harness.print_heading("KLU's time over spikelu's.", "grid", *TASKS)
-    rows = []
-    for grid in map(load_grid, arguments.grids) if arguments.grids else map(generate_grid, sizes):
+    grids, rows = list(map(load_grid, harness.files_in(arguments.grids))) or list(map(generate_grid, sizes)), []
+    for grid in grids:
         rows.append(newton_speedups(grid) + dc_speedups(grid))
         harness.print_row(grid.name, *rows[-1])
-    harness.print_row("**geometric mean**", *map(harness.geometric_mean, zip(*rows, strict=True)))
+    harness.print_summaries(rows)
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def chosen_matrices(paths: list[Path], side: int, are_complex: bool) -> Iterator
         yield from (
             (name, canonical(damped(make(side)) if are_complex else make(side))) for name, make in KINDS.items()
         )
-    for path in paths:
+    for path in harness.files_in(paths, ("*.npz", "*.mtx*")):
         matrix = sp.load_npz(path) if path.suffix == ".npz" else scipy.io.mmread(path)
         if np.iscomplexobj(matrix) == are_complex:
             yield path.name.split(".")[0], canonical(matrix)
@@ -87,7 +87,7 @@ def print_race(matrices: Iterator[Named]) -> None:
         ratios = seconds[1:] / seconds[0]
         rows.append(np.vstack([1e3 * seconds[0], ratios, np.nanmin(ratios, axis=0)]).T.ravel())
         harness.print_row(name, A.shape[0], *rows[-1])
-    harness.print_row("**geometric mean**", "", *np.exp(np.nanmean(np.log(rows), axis=0)))
+    harness.print_summaries(rows, 1)
 
 
 def print_peaks(matrices: Iterator[Named]) -> None:
@@ -113,7 +113,9 @@ def print_growth(rows: int) -> None:
 
 def main() -> None:
     parser = harness.argument_parser(__doc__, traces=False)
-    parser.add_argument("matrices", nargs="*", type=Path, help="Matrix Market or SciPy .npz files (default: generated)")
+    parser.add_argument(
+        "matrices", nargs="*", type=Path, help="Matrix Market or .npz files, or folders (default: generated)"
+    )
     parser.add_argument("--only", choices=("race", "peaks", "growth"))
     parser.add_argument("--complex", action="store_true", help="the complex matrices, in place of the real ones")
     arguments = parser.parse_args()

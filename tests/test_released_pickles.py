@@ -14,6 +14,8 @@ from spikelu import lp
 
 RELEASE = Path(__file__).parent / "data" / "release-0.1.0"
 SECOND_RELEASE = RELEASE.with_name("release-0.2.0")  # the first with format 2 of a Factorization
+THIRD_RELEASE = RELEASE.with_name("release-0.3.0")  # the first with format 3, and with complex values
+RELEASES = [RELEASE, SECOND_RELEASE, THIRD_RELEASE]
 
 A = np.array([[2.0, 1, 0, 3], [1, 3, 1, 0], [0, 1, 4, 2]])
 B = np.array([[4.0, 1, 0], [2, 5, 1], [0, 3, 6]])
@@ -104,31 +106,67 @@ def assert_holds(value, **attributes):
         assert_equal(actual.toarray() if sp.issparse(actual) else actual, expected, err_msg=name)
 
 
-def test_every_released_class_has_a_pickle():
-    paths = json.loads((RELEASE / "signatures.json").read_text())
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_every_released_class_has_a_pickle(release):
+    paths = json.loads((release / "signatures.json").read_text())
     classes = {name for path in paths for name in path.split(".") if name[0].isupper()}
-    assert {path.stem.split("-")[0] for path in RELEASE.glob("*.pickle")} == classes
+    assert {path.stem.split("-")[0] for path in release.glob("*.pickle")} == classes
 
 
-@pytest.mark.parametrize("path", sorted(SECOND_RELEASE.glob("*.pickle")), ids=lambda path: path.stem)
-def test_the_second_release_loads_with_the_same_members(path):
+@pytest.mark.parametrize(
+    "path",
+    sorted(path for release in RELEASES[1:] for path in release.glob("*.pickle")),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_later_releases_load_with_the_same_members(path):
     value, earlier = pickle.loads(path.read_bytes()), RELEASE / path.name
     assert type(value).__name__ == path.stem.split("-")[0]
     if earlier.exists():
         assert set(dir(pickle.loads(earlier.read_bytes()))) <= set(dir(value))
 
 
-def test_format_2_keeps_the_pivot_tolerance_and_the_roundoff():
-    lu = load("Factorization-zero-tolerance", spikelu.Factorization, SECOND_RELEASE)
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_the_pivot_tolerance_and_the_roundoff_are_kept(release):
+    lu = load("Factorization-zero-tolerance", spikelu.Factorization, release)
     lu.refactorize()
     assert_array_equal(lu.solve([0, 2.0**-51]), [-1, 1])
-    lu = load("Factorization-roundoff", spikelu.Factorization, SECOND_RELEASE)
+    lu = load("Factorization-roundoff", spikelu.Factorization, release)
     assert lu.matrix[0, 0] != 0.1
     with pytest.raises(spikelu.SingularMatrixError):
         lu.rank_one_update([-0.1, 0], [1, 0])
 
 
-@pytest.mark.parametrize("release", [RELEASE, SECOND_RELEASE], ids=lambda path: path.name)
+def test_format_3_keeps_the_dtype_the_order_and_the_deletions():
+    lu, matrix = load("Factorization-complex", spikelu.Factorization, THIRD_RELEASE), B + 1j * B.T
+    matrix[:, 1] = [1j, 7, 2]
+    assert_holds(lu, matrix=matrix, dtype=np.dtype(complex), basis=[0, -1, 2], method="bartels-golub")
+    assert_allclose(lu.solve(matrix @ [1, 2j, 3]), [1, 2j, 3])
+    lu = load("Factorization-promoted", spikelu.Factorization, THIRD_RELEASE)
+    lu.update(2, 3)
+    assert_holds(lu, matrix=A[:, [0, 1, 3]], dtype=np.dtype(complex))
+    lu = load("Factorization-given-order", spikelu.Factorization, THIRD_RELEASE)
+    assert lu.factors()[3].tolist() == [2, 0, 1]
+    lu = load("Factorization-shrunk", spikelu.Factorization, THIRD_RELEASE)
+    assert_holds(lu, matrix=[[2, 3], [0, 2]], basis=[0, 2])
+    lu.update(1, 1)
+    assert_holds(lu, matrix=[[2, 0], [0, 4]])
+
+
+def test_complex_vector_and_scaled_matrix():
+    assert_holds(load("SparseVector-complex", spikelu.SparseVector, THIRD_RELEASE), array=[0, 0, 1 - 2j], nnz=1)
+    scaled = load("ScaledMatrix-complex", spikelu.ScaledMatrix, THIRD_RELEASE)
+    assert_holds(scaled, matrix=[[1j, 1], [1, 0.5]], row=[1 / 16, 2], column=[1, 4])
+
+
+def test_the_result_of_splu():
+    lu = load("SuperLU", type(spikelu.splu(sp.csc_array(B))), THIRD_RELEASE)
+    assert_holds(lu.factorization, matrix=B)
+    assert_holds(lu, perm_c=[0, 1, 2], shape=(3, 3))
+    x = lu.solve(B.sum(axis=1, dtype=np.float32))
+    assert (x.tolist(), x.dtype) == ([1, 1, 1], np.float32)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 @pytest.mark.parametrize("name", FACTORIZATIONS)
 def test_factorization(name, release):
     matrix, basis, options, counters = FACTORIZATIONS[name]

@@ -2,9 +2,9 @@
 #
 #     x = z - w (v . z) / (1 + v . w),        with z = B^-1 b and w = B^-1 u.
 #
-# The terms of one Octet share each pass over the factors. The formula is not backward stable, so every x is checked against
-# the guarantee for B + u v^T. The denominator is the Schur complement of singularity.pxi, and gets the screen and
-# the test of an update. A term that fails either gets the answer that `rank_one_update` and `solve` would give on a
+# The terms of one Octet share each pass over the factors. The formula is not backward stable, so every x is checked
+# against the guarantee for B + u v^T. The denominator is the Schur complement of singularity.pxi, and gets the screen
+# and the test of an update. A term that fails either gets the answer that `rank_one_update` and `solve` would give on a
 # copy. Builds on many_solves.pxi and singularity.pxi.
 #
 # J. Sherman and W. J. Morrison, "Adjustment of an inverse matrix corresponding to a change in one element of a given

@@ -154,7 +154,8 @@ cdef inline double gather_listed(
         else:
             value = two_first(x[step])
             second_count = put_component(
-                vector_values(&two), two.indices, second_count, index_of[step], scalar_scale(two_second(x[step]), factor)
+                vector_values(&two), two.indices, second_count, index_of[step],
+                scalar_scale(two_second(x[step]), factor),
             )
         clear(&x[step])
         first_count = put_component(

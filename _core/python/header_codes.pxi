@@ -32,6 +32,8 @@ cdef const char* message(int status) noexcept nogil:
         return "a pointer is NULL, two arguments overlap, or a key, a setting or the call is not valid here"
     if status == TOO_LARGE:
         return "the matrix or its factors are too large for 32-bit indices"
+    if status == INTERRUPTED:
+        return "a KeyboardInterrupt has stopped the nested dissection"
     if status == NO_BASIS:
         return "the call refers to A, but the factorization was made without a basis"
     if status == OVERFLOWED:

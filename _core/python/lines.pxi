@@ -88,7 +88,9 @@ cdef inline bint is_nonzero(const char* value, size_t itemsize) noexcept nogil:
 
 
 cdef Status copy_pair(Strided indices, Strided values, int32_t size, LineCopy* copy) noexcept nogil:
-    cdef Status status = reserve_line(copy, values.count, values.itemsize) if indices.count == values.count else BAD_SIZE
+    cdef Status status = (
+        reserve_line(copy, values.count, values.itemsize) if indices.count == values.count else BAD_SIZE
+    )
     cdef int64_t index
     cdef Py_ssize_t k
     for k in range(0 if status else values.count):
@@ -180,7 +182,9 @@ cdef bint view_array(array, bint of_indices, Strided* result) noexcept:
     except (ValueError, BufferError):  # Some dtypes, such as dates, have no buffer format.
         return False
     cdef char code = 0 if view.format[1] else view.format[0]
-    cdef bint fits = view.ndim == 1 and (code in b"ilq" if of_indices else code == b"d" or not strcmp(view.format, "Zd"))
+    cdef bint fits = view.ndim == 1 and (
+        code in b"ilq" if of_indices else code == b"d" or not strcmp(view.format, "Zd")
+    )
     if fits:
         result[0] = Strided(<char*>view.buf, view.shape[0], view.strides[0], view.itemsize)
     PyBuffer_Release(&view)

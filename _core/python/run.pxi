@@ -157,7 +157,10 @@ cdef int raise_failure(const Engine* engine, Status status, const Request* reque
     if status == BAD_SIZE:
         explain_bad_size(engine, request)
     if status == BAD_ARGUMENT and request.kind == MODIFY:
-        raise TypeError(f"{subject} edits B itself, but this B is a basis of A; use update, add_rows or add_columns")
+        raise TypeError(
+            f"{subject} edits B itself, but this B is a basis of A; "
+            "use update, add_rows, add_columns, delete_rows or delete_columns"
+        )
     if status == BAD_ARGUMENT and request.kind == SOLVE:
         raise ValueError(f"refine must not be negative, but is {request.refine}")
     if status == BAD_ARGUMENT and request.kind < FAST_OPERATIONS:

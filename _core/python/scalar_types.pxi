@@ -1,4 +1,4 @@
-# The two types of values, named by the number of doubles in one, and the table of calls for each (engine/interface.pxd).
+# The two types of values, named by the number of doubles in one, and each one's table of calls (engine/interface.pxd).
 #
 # The complex modules are imported when the first complex object is made. An object that exists has its table.
 

@@ -78,7 +78,9 @@ cdef void find_row_maxima(const Matrix* matrix, const double* column_shift, doub
     for j in range(matrix.columns):
         column = matrix_column(matrix, j)
         for k in range(column.count):
-            largest[column.index[k]] = max(largest[column.index[k]], exponent_of(abs1(column.value[k])) + column_shift[j])
+            largest[column.index[k]] = max(
+                largest[column.index[k]], exponent_of(abs1(column.value[k])) + column_shift[j]
+            )
 
 
 cdef void equilibrate(const Matrix* matrix, double* row_shift, double* column_shift) noexcept nogil:

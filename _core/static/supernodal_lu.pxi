@@ -106,7 +106,8 @@ cdef inline void factorize_panel(StaticLU* lu, Panel panel) noexcept nogil:
 
 
 cdef inline TwoScalars panel_product(
-    const TwoScalars* one, const TwoScalars* two, Py_ssize_t b, TwoScalars one_factor, TwoScalars two_factor, const int width
+    const TwoScalars* one, const TwoScalars* two, Py_ssize_t b, TwoScalars one_factor, TwoScalars two_factor,
+    const int width,
 ) noexcept nogil:
     cdef TwoScalars product = two_multiply(one_factor, one[b])
     return two_add(product, two_multiply(two_factor, two[b])) if width == 2 else product

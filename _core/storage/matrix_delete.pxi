@@ -54,7 +54,7 @@ cdef void delete_through_row_copy(Matrix* matrix, const Renumbering* rows) noexc
 
 
 cdef void matrix_delete_rows(Matrix* matrix, const Renumbering* rows, bint by_row_copy) noexcept nogil:
-    """`by_row_copy` is for a matrix whose columns never change. It costs only the rows from the first deleted one on."""
+    """`by_row_copy` is for a matrix whose columns never change. It reads only the rows from the first deleted on."""
     cdef int32_t j
     by_row_copy = (
         by_row_copy

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._scaling import ScaledMatrix, scale, spread
     from ._scipy_calls import factorized, splu, spsolve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Factorization",

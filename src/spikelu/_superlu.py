@@ -57,6 +57,12 @@ class SuperLU:
         self.factorization, self._dtype, self._rule = factorization, dtype, rule
         self._made: tuple[tuple[int, int], Triangles] | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"factorization": self.factorization, "dtype": self._dtype.name, "rule": tuple(self._rule)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        SuperLU.__init__(self, state["factorization"], np.dtype(state["dtype"]), PivotRule(*state["rule"]))
+
     def solve(self, rhs: Any, trans: str = "N") -> NDArray[Any]:
         """Solve with A, its transpose or its conjugate transpose.
 
@@ -202,11 +208,10 @@ def _solve_column_by_column(lu: Factorization, b: NDArray[Any], trans: str, x: N
 def _unchecked_solve(lu: Factorization, b: NDArray[Any], trans: str) -> NDArray[Any]:
     x = np.empty_like(b)
     with np.errstate(all="ignore"):
-        lower, upper, rows, columns = lu.factors()
+        factors: tuple[Any, ...] = lu.factors()
+        *triangles, rows, columns = factors
         if trans != "N":
-            lower, upper, rows, columns = upper.T, lower.T, columns, rows
-        if trans == "H":
-            lower, upper = lower.conj(), upper.conj()
-        lower, upper = (sp.csr_array(triangle, dtype=b.dtype) for triangle in (lower, upper))
+            triangles, rows, columns = [triangle.T for triangle in reversed(triangles)], columns, rows
+        lower, upper = (sp.csr_array(t.conj() if trans == "H" else t).astype(b.dtype) for t in triangles)
         x[columns] = spsolve_triangular(upper, spsolve_triangular(lower, b[rows]), lower=False)
     return x

@@ -199,7 +199,7 @@ def with_probes(B, dtype):
 def test_probes_do_not_clear_a_singular_border(rng, dtype, order, drift):
     """With a drift, the null vector is graded, and the roundoff in the pivot need not look small."""
     rates = drift * np.eye(order, k=1) + np.eye(order, k=-1) + np.eye(order, k=2)
-    generator = (rates - np.diag(rates.sum(axis=0))) * (0.3 + 0.7j if dtype == complex else 0.3)
+    generator = (rates - np.diag(rates.sum(axis=0))) * (0.3 + 0.7j if np.dtype(dtype).kind == "c" else 0.3)
     for state in range(1, order, 7):
         unit = np.eye(order)[state]
         if np.linalg.cond(grounded := generator - np.outer(unit, unit)) > 1e8:

@@ -17,6 +17,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import scipy.sparse as sp
 
 import spikelu
 from spikelu import lp
@@ -69,6 +70,17 @@ def factorizations():
     lu.rank_one_update([-1e8, 0], [1, 0])
     yield "roundoff", lu
 
+    lu = spikelu.factorize(B + 1j * B.T, method="bartels-golub")
+    lu.update(1, [1j, 7, 2])
+    yield "complex", lu
+    yield "promoted", spikelu.factorize(A, basis=[0, 1, 6], dtype=complex)
+    yield "given-order", spikelu.factorize(B, ordering=[2, 0, 1])
+
+    lu = spikelu.factorize(A, basis=[0, 5, 3])
+    lu.delete_rows([1])
+    lu.delete_columns([1])
+    yield "shrunk", lu
+
 
 def raised(kind, function, *arguments):
     with warnings.catch_warnings():
@@ -86,6 +98,11 @@ def core_objects():
     vector.set([3, 0], [-2.5, 7])
     yield "SparseVector", vector
     yield "SparseVector-zero", spikelu.SparseVector(2)
+    vector = spikelu.SparseVector(3, complex)
+    vector.set([2], [1 - 2j])
+    yield "SparseVector-complex", vector
+    yield "ScaledMatrix-complex", spikelu.scale([[16j, 4], [0.5, 0.0625]], "equilibrate")
+    yield "SuperLU", spikelu.splu(sp.csc_array(B, dtype=np.float32), "NATURAL", 1)
     yield "ScaledMatrix", spikelu.scale([[16, 4], [0.5, 0.0625]], "equilibrate")
     yield "SingularMatrixError", raised(spikelu.SingularMatrixError, spikelu.factorize, np.ones((3, 3)))
 
@@ -161,6 +178,8 @@ def members_of(cls):
 
 
 def signatures():
+    result = type(spikelu.splu(sp.csc_array(B)))  # It has no public name, but its members are public.
+    yield from ((f"{result.__module__}.{result.__name__}.{member}", record) for member, record in members_of(result))
     for module in (spikelu, lp):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"

@@ -17,7 +17,7 @@ from released_table import CONSTANTS, STRUCTS, VERSION, Table, api, parse
 import spikelu
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
-RELEASED_HEADER = Path(__file__).resolve().parents[1] / "data" / "release-0.1.0" / "spikelu.h"
+RELEASED_HEADERS = {path.parent.name: path for path in Path(__file__).parents[1].glob("data/release-*/spikelu.h")}
 PACKAGE = Path(spikelu.get_include()).parent
 HEADER = re.sub(r"/\*.*?\*/", "", (PACKAGE / "include/spikelu.h").read_text(), flags=re.S)
 DECLARATIONS = (PACKAGE / "__init__.pxd").read_text()
@@ -54,11 +54,11 @@ def A():
 
 
 @needs_compiler
-@pytest.mark.parametrize("header", ["installed", "released"])
+@pytest.mark.parametrize("header", ["installed", *sorted(RELEASED_HEADERS)])
 def test_c_example(tmp_path, A, header):
     folder = copy_example("c", tmp_path)
-    if header == "released":
-        shutil.copy(RELEASED_HEADER, folder / "released.h")
+    if header != "installed":
+        shutil.copy(RELEASED_HEADERS[header], folder / "released.h")
         source = (folder / "entering.c").read_text()
         assert "<spikelu.h>" in source
         (folder / "entering.c").write_text(source.replace("<spikelu.h>", '"released.h"'))

@@ -153,7 +153,7 @@ def test_plot(run, tmp_path, monkeypatch):
     run("factor square.mtx --replace 0=r0 --plot")
     assert (tmp_path / "factors.png").read_bytes().startswith(b"\x89PNG")
     monkeypatch.setattr(plot, "find_spec", lambda name: None)
-    assert "spikelu[plot]" in run("factor square.mtx --plot", 1)[1]
+    assert "pip install matplotlib" in run("factor square.mtx --plot", 1)[1]
 
 
 def test_scale(run):

@@ -59,7 +59,7 @@ enum spikelu_status {
     SPIKELU_BAD_SIZE = 5,
     SPIKELU_BAD_ARGUMENT = 6,
     SPIKELU_TOO_LARGE = 7,
-    /* 8 is reserved */
+    SPIKELU_INTERRUPTED = 8, /* by Ctrl-C, and only during a nested dissection, which runs in Python */
     SPIKELU_NO_BASIS = 9,
     SPIKELU_OVERFLOWED = 10,
     SPIKELU_INACCURATE = 11,

@@ -107,8 +107,8 @@ def solve(
     Raises
     ------
     ValueError
-        If an option has an unknown value or does not belong to the method, a limit is negative, `basis` does not fit
-        the problem, or the problem's data have been made invalid.
+        If an option has an unknown value, `pricing`, `linear_solver` or `basis` does not belong to the method, a limit
+        is negative, `basis` does not fit the problem, or the problem's data have been made invalid.
     TypeError
         If `problem` is not a `Problem`, or an option has the wrong type.
     IndexError

@@ -22,7 +22,7 @@ _MAX_VECTOR_MARKERS = 10_000
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise ImportError("--plot needs matplotlib: pip install 'spikelu[plot]'")
+        raise ImportError("--plot needs matplotlib: pip install matplotlib")
 
 
 def draw_factors(lu: Factorization, path: str) -> None:
