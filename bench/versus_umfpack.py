@@ -60,8 +60,8 @@ def chosen_matrices(paths: list[Path], side: int, are_complex: bool) -> Iterator
             yield path.name.split(".")[0], canonical(matrix)
 
 
-def tasks_of(make: Any, A: sp.csc_array) -> list[Callable[[], Any]] | None:
-    """The two calls to time, or None if the solver is inaccurate on this matrix."""
+def tasks_of(make: Any, A: sp.csc_array) -> list[Callable[[], Any] | None]:
+    """The two calls to time. One is None if the solver is inaccurate in it."""
     b, other = A @ np.cos(np.arange(A.shape[0])), A.copy()
     other.data *= np.random.default_rng(0).uniform(1 - 1e-6, 1 + 1e-6, A.nnz)
     solver, values = make(other), cycle([A, other])
@@ -70,7 +70,8 @@ def tasks_of(make: Any, A: sp.csc_array) -> list[Callable[[], Any]] | None:
         solver.refactorize(next(values))
         return np.asarray(solver.solve(b))
 
-    return [lambda: make(A).solve(b), again] if harness.backward_error(A, again(), b) <= MOST_BACKWARD_ERROR else None
+    calls = [lambda: make(A).solve(b), again]
+    return [call if harness.backward_error(A, call(), b) <= MOST_BACKWARD_ERROR else None for call in calls]
 
 
 def print_race(matrices: Iterator[Named]) -> None:
@@ -79,11 +80,11 @@ def print_race(matrices: Iterator[Named]) -> None:
     rows = []
     for name, A in matrices:
         tasks = [tasks_of(make, A) for make in SOLVERS.values()]
-        if not tasks[0]:
+        if not all(tasks[0]):
             raise SystemExit(f"spikelu is inaccurate on {name}")
         seconds = np.full((len(tasks), 2), np.nan)
-        calls = [call for pair in tasks if pair for call in pair]
-        seconds[[bool(pair) for pair in tasks]] = np.reshape(harness.best_seconds(*calls, rounds=9), (-1, 2))
+        calls = [call for pair in tasks for call in pair if call]
+        seconds[np.array(tasks, bool)] = harness.best_seconds(*calls, rounds=9)
         ratios = seconds[1:] / seconds[0]
         rows.append(np.vstack([1e3 * seconds[0], ratios, np.nanmin(ratios, axis=0)]).T.ravel())
         harness.print_row(name, A.shape[0], *rows[-1])

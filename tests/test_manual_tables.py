@@ -16,7 +16,8 @@ def test_the_readme_repeats_the_manuals_summaries():
 def test_each_section_takes_the_tables_of_its_own_commands_in_turn(tmp_path):
     def page(first, second):
         return (
-            f"```sh\npython bench/a.py\n```\n\n{HEADING}| x | {first} |\n\nProse.\n\n{WORDS}\n{HEADING}| x | {second} |\n\n"
+            f"```sh\npython bench/a.py\n```\n\n{HEADING}| x | {first} |\n\nProse.\n\n"
+            f"{WORDS}\n{HEADING}| x | {second} |\n\n"
             f"```sh\npython bench/b.py DATA\n```\n\n{HEADING}| x | 0 |\n"
         )
 

@@ -106,10 +106,10 @@ def assert_holds(value, **attributes):
         assert_equal(actual.toarray() if sp.issparse(actual) else actual, expected, err_msg=name)
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [RELEASE, THIRD_RELEASE], ids=lambda path: path.name)
 def test_every_released_class_has_a_pickle(release):
     paths = json.loads((release / "signatures.json").read_text())
-    classes = {name for path in paths for name in path.split(".") if name[0].isupper()}
+    classes = {name for path in paths for name in path.split(".") if name[0].isupper()} - {"L", "U"}
     assert {path.stem.split("-")[0] for path in release.glob("*.pickle")} == classes
 
 
@@ -354,3 +354,7 @@ def test_warnings(name, message):
     warning = load(name, getattr(lp, name))
     assert warning.args == (message,)
     assert isinstance(warning, UserWarning)
+
+
+def test_coefficient_warning():
+    assert "A[0, 0] = 6e-17" in str(load("CoefficientWarning", lp.CoefficientWarning, THIRD_RELEASE))

@@ -124,6 +124,8 @@ def lp_objects():
     )
     yield "Problem", problem
     yield "RelaxationWarning", raised(lp.RelaxationWarning, lp.solve, problem)
+    doubtful = lp.Problem([[6e-17, 1]], [1, 0], row_upper=1, maximize=True)
+    yield "CoefficientWarning", raised(lp.CoefficientWarning, lp.solve, doubtful)
 
     relaxed, steps, interior_steps = problem.replace(integer=False), [], []
     result = lp.solve(relaxed, "dual-simplex", callback=steps.append)
