@@ -86,7 +86,7 @@ cdef Status find_sound_factors(Engine* engine, const Matrix* matrix, Attempt* at
     if status == SINGULAR and options.pivoting != PARTIAL:
         options.pivoting = PARTIAL
         status = try_scalings(engine, matrix, attempt, eliminate, options)
-    if status != SINGULAR:
+    if status != SINGULAR or engine.skips_rank:
         return status
     options.pivoting, options.tolerance = ROOK, options.tolerance or PIVOT_TOLERANCE
     status = try_scalings(engine, matrix, attempt, reveal_rank, options)
@@ -141,7 +141,7 @@ cdef Status factorize_by_markowitz(
     matrix_drop_zeros(matrix)
     attempt.pivot_options.most_work = most_work
     cdef Status status = find_sound_factors(engine, matrix, attempt)
-    if status == SINGULAR and not will_repair:
+    if status == SINGULAR and not (will_repair or engine.skips_rank):
         status = try_without_tolerance(engine, matrix, attempt)
     status = status or install_elimination(engine, matrix, attempt, cause)
     if status == TOO_MUCH_WORK or e.kernel.area.capacity + <int64_t>e.dense_block.rows ** 2 > LARGE_WORKSPACE:

@@ -143,6 +143,7 @@ cdef struct Engine:
     Matrix matrix  # B
     Matrix constraints  # A, if `has_constraints`
     bint has_constraints
+    bint skips_rank  # only while loading: give up without rook pivoting, and leave the deficiency undefined
     int32_t* basis
     ColumnPositions positions
     Repair* repairs

@@ -60,6 +60,10 @@ cdef inline bint stable_in_row(Elimination* e, int32_t row, double size) noexcep
     return size >= e.pivot_options.threshold * largest_in_row(e, row)
 
 
+cdef inline bint has_no_pivot(Elimination* e, int32_t column) noexcept nogil:
+    return not negligible(e, e.kernel.column[column].magnitude) < largest_in_column(&e.kernel, column) < INFINITY
+
+
 cdef inline bint search_column(Elimination* e, int32_t column, int32_t count, Candidate* best) noexcept nogil:
     """Improve `best` from the column's entries. Return false only if none of them is stable."""
     cdef Kernel* kernel = &e.kernel
@@ -80,7 +84,11 @@ cdef inline bint search_column(Elimination* e, int32_t column, int32_t count, Ca
 
 
 cdef inline bint search_row(Elimination* e, int32_t row, int32_t count, Candidate* best) noexcept nogil:
-    """Improve `best` from the row's entries. Return false only if none of them is stable."""
+    """Improve `best` from the row's entries. Return false only if none of them is stable.
+
+    While there is no candidate, it stops at a column to reject, and names it in `best`. Each rejection shortens the
+    rows, so otherwise they would all be searched again before the next such column was reached.
+    """
     cdef Kernel* kernel = &e.kernel
     cdef Line* line = purged_row(kernel, row)
     cdef int32_t at, column
@@ -97,6 +105,9 @@ cdef inline bint search_row(Elimination* e, int32_t row, int32_t count, Candidat
         if size >= least_pivot(e, column) and stable_in_row(e, row, size):
             best[0] = Candidate(row, column, cost, size / largest_in_column(kernel, column))
             may_be_stable = True
+        elif best.row < 0 and has_no_pivot(e, column):
+            best.column = column
+            return True
     return may_be_stable
 
 
@@ -109,7 +120,7 @@ cdef Candidate search_count_lists(Elimination* e) noexcept nogil:
         line = count_lists_first(&kernel.column_lists, count)
         while line < kernel.columns:
             following = kernel.column_lists.links[line].next
-            if not negligible(e, kernel.column[line].magnitude) < largest_in_column(kernel, line) < INFINITY:
+            if has_no_pivot(e, line):
                 kernel_reject(e, line)
                 return Candidate(-1, line, INT64_MAX, 0)  # the counts have changed
             if search_column(e, line, count, &best):
@@ -123,6 +134,9 @@ cdef Candidate search_count_lists(Elimination* e) noexcept nogil:
         while line < kernel.rows:
             following = kernel.row_lists.links[line].next
             if search_row(e, line, count, &best):
+                if best.row < 0:
+                    kernel_reject(e, best.column)
+                    return best
                 searched += 1
                 if searched >= LINES_SEARCHED or best.cost <= <int64_t>(count - 1) * count:
                     return best

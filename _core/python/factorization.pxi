@@ -303,9 +303,14 @@ cdef class Core:
         check_loaded(&self.shared)
         return new_reference(self, &self.shared, &self.shared.users)
 
-    def _load(self, dict options, matrix, basis=None, *, bint zero_tolerance=False, bint tight=False, dict saved=None):
+    def _load(
+        self, dict options, matrix, basis=None, *,
+        bint zero_tolerance=False, bint tight=False, bint skips_rank=False, dict saved=None,
+    ):
         """Factorize for the first time. `saved` is the rest of a pickle. Tests set `tight` to leave no spare room."""
-        cdef Engine* engine = loaded_engine(options, matrix, basis, options.get("given_order"), zero_tolerance, tight)
+        cdef Engine* engine = loaded_engine(
+            options, matrix, basis, options.get("given_order"), zero_tolerance, tight, skips_rank
+        )
         try:
             if saved is not None:
                 restore_saved_state(engine, saved)

@@ -19,7 +19,9 @@ cdef int take_given_order(Engine* engine, given_order, int32_t order) except -1:
     return 0
 
 
-cdef Engine* loaded_engine(Options options, matrix, basis, given_order, bint zero_tolerance, bint tight) except NULL:
+cdef Engine* loaded_engine(
+    Options options, matrix, basis, given_order, bint zero_tolerance, bint tight, bint skips_rank
+) except NULL:
     cdef const Calls* calls = calls_for(parts_of_matrix(matrix))
     cdef Compressed source = borrow_matrix(matrix, calls.parts)
     cdef const int32_t* columns = NULL
@@ -36,12 +38,15 @@ cdef Engine* loaded_engine(Options options, matrix, basis, given_order, bint zer
     if not status:
         engine.poll, engine.dissect, engine.matrix.area.tight = poll_signals, dissect, tight
         engine.options.tolerance = 0 if zero_tolerance else options.tolerance
+        engine.skips_rank = skips_rank
         with nogil:
             status = engine.calls.load(engine, source, columns)
-        engine.poll, engine.options.tolerance = NULL, options.tolerance
+        engine.poll, engine.options.tolerance, engine.skips_rank = NULL, options.tolerance, False
     if not status:
         return engine
     try:
+        if status == SINGULAR and skips_rank:
+            raise np.linalg.LinAlgError("the matrix is singular to working precision")
         if status == SINGULAR:
             subject = "the matrix" if basis is None else "the basis"
             raise singular_error(&engine.deficiency, f"{subject} is singular: its rank is {{rank}}, of {source.rows}")

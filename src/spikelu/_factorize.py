@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _options
 from ._core._api import checked_dtype
 from ._factorization import Factorization
-from ._validation.matrices import as_columns
+from ._validation.matrices import Columns, as_columns
 from ._validation.options import as_basis
 
 
@@ -113,4 +113,12 @@ def factorize(
         raise ValueError(f"the matrix is {matrix.rows} x {matrix.columns}; it must be square, or come with basis=")
     lu = Factorization.__new__(Factorization)
     lu._load(options, matrix, None if basis is None else as_basis(basis, matrix.rows, matrix.columns, "basis"))
+    return lu
+
+
+def factorize_without_rank(matrix: Columns, **options: Any) -> Factorization:
+    """As `factorize`, but raise a plain LinAlgError where that would go on to the costly search for the rank."""
+    defaults = {name: value for name, value in (factorize.__kwdefaults__ or {}).items() if name != "dtype"}
+    lu = Factorization.__new__(Factorization)
+    lu._load(_options.encode(**(defaults | options)), matrix, skips_rank=True)
     return lu

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import MatrixRankWarning
 
 from ._core._api import SingularMatrixError
 from ._factorization import Factorization
-from ._factorize import factorize
+from ._factorize import factorize, factorize_without_rank
 from ._options import number
 from ._superlu import PivotRule, SuperLU, solve_leniently
 from ._validation.arrays import as_array
@@ -65,7 +65,7 @@ def splu(
     Warns
     -----
     scipy.linalg.LinAlgWarning
-        If `A` is singular to working precision, so that `factorize` would refuse it.
+        If `A` is singular to working precision, as when `factorize` would refuse it.
     scipy.sparse.SparseEfficiencyWarning
         If `A` is not in CSC format.
 
@@ -138,7 +138,7 @@ def spsolve(A: Any, b: Any, permc_spec: str | None = None, use_umfpack: bool = T
     scipy.sparse.linalg.MatrixRankWarning
         If `A` is exactly singular, or is not finite. The solution is then NaN.
     scipy.linalg.LinAlgWarning
-        If `A` is singular to working precision, so that `factorize` would refuse it.
+        If `A` is singular to working precision, as when `factorize` would refuse it.
 
     Examples
     --------
@@ -195,10 +195,12 @@ def _floating(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def _is_natural(order: Any) -> bool:
-    name = order.upper() if isinstance(order, str) else order
-    if name is not None and name not in ORDERS:
+    """As in SciPy, an order is given by its number, or by its name in any case, with or without underscores."""
+    name = order.decode("ascii", "replace") if isinstance(order, bytes) else order
+    name = name.upper().replace("_", "") if isinstance(name, str) else name
+    if name not in (None, *range(len(ORDERS)), *(known.replace("_", "") for known in ORDERS)):
         raise ValueError(f"invalid value for 'ColPerm' parameter: {order!r} is none of {', '.join(ORDERS)}")
-    return name == "NATURAL"
+    return name in ("NATURAL", 0)
 
 
 def _threshold(value: Any) -> float | None:
@@ -212,13 +214,14 @@ def _factorize_leniently(matrix: Columns, rule: PivotRule, stacklevel: int) -> F
     if rule.threshold is not None:
         options["pivot_threshold"] = max(rule.threshold, LEAST_THRESHOLD)
     try:
-        return factorize(matrix, **options)
-    except SingularMatrixError as error:
-        message = f"the matrix is singular to working precision, with rank {error.rank} of {matrix.rows}"
+        return factorize_without_rank(matrix, **options)
+    except np.linalg.LinAlgError as error:
+        message = str(error)
     except ValueError as error:
         if np.isfinite(matrix.data).all():
             raise
         raise RuntimeError("Factor is exactly singular, as the matrix contains NaN or infinity") from error
+    options.setdefault("pivot_threshold", 1)  # Under a lower one, pivots of the size of roundoff compound.
     try:
         lu = factorize(matrix, pivot_tolerance=0, **options)
     except SingularMatrixError as error:

@@ -89,12 +89,14 @@ class SuperLU:
         >>> spikelu.splu(csc_array([[2.0, 1], [0, 4]])).solve(np.array([2.0, 9]), "T")
         array([1., 2.])
         """
+        if isinstance(rhs, np.matrix):  # `*` means another product for these
+            return np.asarray(self.solve(np.asarray(rhs), trans)).view(np.matrix)
         if type(rhs) is not np.ndarray or rhs.dtype != self._dtype:
             casting: Any = "safe" if isinstance(rhs, np.ndarray) else "same_kind"
             rhs = as_array(rhs, "rhs").astype(self._dtype, casting=casting)
-        if trans not in ("N", "T", "H"):
+        if trans not in ("N", "T", "H", "n", "t", "h"):
             raise ValueError(f"trans must be N, T, or H, not {trans!r}")
-        return solve_leniently(self.factorization, rhs, trans, self._dtype)
+        return solve_leniently(self.factorization, rhs, trans.upper(), self._dtype)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -149,7 +151,12 @@ def _factors_by_rule(lu: Factorization, rule: PivotRule) -> tuple[Any, ...]:
     threshold = 1.0 if rule.threshold is None else rule.threshold
     if np.array_equal(order, columns) and _obeys(lower, rows, columns, threshold):
         return lower, upper, rows, columns
-    lower, upper, rows, columns = _diagnostics.factors_in_turn(lu, lu.matrix[order][:, order], threshold)
+    try:
+        lower, upper, rows, columns = _diagnostics.factors_in_turn(lu, lu.matrix[order][:, order], threshold)
+    except ValueError:
+        message = "under the requested order and threshold a pivot vanishes or overflows, so L and U have other pivots"
+        warnings.warn(message, LinAlgWarning, stacklevel=4)
+        return lower, upper, rows, columns
     return lower, upper, order[rows], order[columns]
 
 

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -47,6 +48,9 @@ CALLS = {
     "transposed": lambda m: m.splu(A + 1j * A.T).solve(np.arange(3), "T"),
     "conjugated": lambda m: m.splu(A + 1j * A.T).solve(np.arange(3) + 1j, trans="H"),
     "conjugated real": lambda m: m.splu(A).solve(np.arange(3.0), "H"),
+    "lower case": lambda m: m.splu(A, "mmd_at_plus_a").solve(np.arange(3.0), "t"),
+    "other spellings": lambda m: np.array([m.splu(A, name).solve(np.ones(3)) for name in (0, 3, b"COLAMD", "MmdAta")]),
+    "np.matrix": lambda m: m.splu(A).solve(np.ones((3, 2)).view(np.matrix)),
     "unknown trans": lambda m: m.splu(A).solve(np.ones(3), "X"),
     "dropped imaginary part": lambda m: m.splu(A).solve(np.full(3, 1j)),
     "dropped digits": lambda m: m.splu(SINGLE).solve(np.ones(3)),
@@ -133,6 +137,38 @@ def test_a_refused_matrix_is_factorized_with_a_warning():
     with pytest.warns(LinAlgWarning, match="singular to working precision") as caught:
         x = spikelu.spsolve(matrix, np.ones(14))
     assert backward_error(matrix, x, np.ones(14)) < 1e-15 and caught[0].filename == __file__
+
+
+def test_a_rule_that_fails_on_a_nearly_singular_matrix_still_gives_factors(rng):
+    given_up = 0
+    for _ in range(1500):
+        M = rng.integers(-3, 4, (3, 3)).astype(float)
+        M[2] = 0.1 * M[0] + 0.7 * M[1]
+        with warnings.catch_warnings(record=True) as caught, suppress(RuntimeError):
+            warnings.simplefilter("always")
+            lu = spikelu.splu(sp.csc_array(M), "NATURAL")
+            np.testing.assert_allclose((lu.L @ lu.U).toarray()[lu.perm_r][:, lu.perm_c], M, atol=1e-13)
+        given_up += any("other pivots" in str(warning.message) for warning in caught)
+    assert given_up
+
+
+def test_a_curl_curl_matrix_that_is_regular_only_by_roundoff():
+    """On a square of k x k nodes, the curl has one independent row for each of the (k - 1)^2 cells."""
+    difference, identity = sp.diags_array([-1.0, 1], offsets=[0, 1], shape=(19, 20)), sp.eye_array(19)
+    curl = sp.hstack([sp.kron(difference, identity), -sp.kron(identity, difference)])
+    matrix = sp.csc_array(0.37 * curl.T @ curl + 1e-15 * sp.eye_array(curl.shape[1]))
+    with pytest.raises(spikelu.SingularMatrixError) as error:
+        spikelu.factorize(matrix)
+    assert error.value.rank == 19 * 19
+    b = matrix @ np.cos(np.arange(curl.shape[1]))
+    with pytest.warns(LinAlgWarning):
+        np.testing.assert_allclose(matrix @ spikelu.spsolve(matrix, b), b, atol=1e-12)
+
+
+def test_the_factorization_behind_splu_reports_ranks_as_usual():
+    with pytest.raises(spikelu.SingularMatrixError) as error:
+        spikelu.splu(A).factorization.refactorize(SINGULAR)
+    assert error.value.rank == 2
 
 
 def test_inverse_iteration_at_an_eigenvalue():

@@ -37,7 +37,7 @@ cdef void gemm(
     cdef int i, j, p, inner_stride = 1 if right[0] == b"N" else b_lead[0], outer_stride = b_lead[0] + 1 - inner_stride
     for j in range(n[0]):
         for i in range(m[0]):
-            c[j * c_lead[0] + i] = beta[0] * c[j * c_lead[0] + i] if beta[0] else 0
+            c[j * c_lead[0] + i] = beta[0] * c[j * c_lead[0] + i] if beta[0] != 0 else 0
             for p in range(k[0]):
                 c[j * c_lead[0] + i] += alpha[0] * a[p * a_lead[0] + i] * b[p * inner_stride + j * outer_stride]
 

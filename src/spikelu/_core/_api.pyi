@@ -67,6 +67,7 @@ class Core:
         *,
         zero_tolerance: bool = False,
         tight: bool = False,
+        skips_rank: bool = False,
         saved: dict[str, Any] | None = None,
     ) -> None: ...
     def _copy_into(self, duplicate: Core) -> None: ...
