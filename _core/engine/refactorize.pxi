@@ -85,7 +85,7 @@ cdef Status run_attempt(Engine* engine, Matrix* matrix, Attempt* attempt, Cause 
         )
     if status:
         release_analysis(engine)
-    if status == SINGULAR:
+    if status == SINGULAR and not engine.skips_rank:
         status = publish_deficiency(engine, &attempt.deficiency) or SINGULAR
     if not status and flags & MAY_REPAIR:
         engine.repairs, attempt.repairs = attempt.repairs, engine.repairs
