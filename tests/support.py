@@ -9,7 +9,7 @@ from benchmarks.errors import backward_error
 from benchmarks.traces import METHODS
 
 import spikelu
-from spikelu import _options
+from spikelu._factorize import encode_with_defaults
 from spikelu._validation.matrices import as_columns
 
 # The keys become parts of test names, where a space or a comma would be awkward to select.
@@ -41,8 +41,7 @@ def vector_of(dense, dtype=None):
 
 def factorize_tightly(A, basis=None, dtype=None, **options):
     """Leave no spare capacity, so that each row or column that grows must move, or compact or enlarge its area."""
-    defaults = {name: value for name, value in spikelu.factorize.__kwdefaults__.items() if name != "dtype"}
-    settings, matrix = _options.encode(**(defaults | options)), as_columns(A, "A").promoted("A", dtype)
+    settings, matrix = encode_with_defaults(**options), as_columns(A, "A").promoted("A", dtype)
     lu = spikelu.Factorization.__new__(spikelu.Factorization)
     lu._load(settings, matrix, None if basis is None else np.array(basis, np.int32), tight=True)
     return lu

@@ -55,7 +55,11 @@ def explicit_factors(core: Core) -> tuple[sp.csc_array, sp.csc_array, NDArray[np
 
 
 def factors_in_turn(core: Core, matrix: sp.csc_array, threshold: float) -> tuple[Any, ...]:
-    """`explicit_factors` of the unscaled matrix, with the columns in turn and the diagonal preferred by threshold."""
+    """Factorize by SuperLU's rule, without scaling, and return the `explicit_factors`.
+
+    The columns keep their order. Each pivot is on the diagonal if that entry passes the threshold test, and is
+    otherwise the largest of its column.
+    """
     options = core._read("options")[0] | {"block_triangular": False, "repair": False, "ordering": 0, "tolerance": 0}
     options |= {"pivoting": DIAGONAL_FIRST, "scaling": _options.SCALINGS.index(None)}
     fresh = Core()

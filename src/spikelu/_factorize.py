@@ -116,9 +116,14 @@ def factorize(
     return lu
 
 
-def factorize_without_rank(matrix: Columns, **options: Any) -> Factorization:
-    """As `factorize`, but raise a plain LinAlgError where that would go on to the costly search for the rank."""
+def encode_with_defaults(**options: Any) -> dict[str, Any]:
+    """The core's form of these options of `factorize`, with its defaults for the others."""
     defaults = {name: value for name, value in (factorize.__kwdefaults__ or {}).items() if name != "dtype"}
+    return _options.encode(**(defaults | options))
+
+
+def factorize_without_rank(matrix: Columns, **options: Any) -> Factorization:
+    """As `factorize`, but a singular matrix raises a plain LinAlgError. This saves the costly search for its rank."""
     lu = Factorization.__new__(Factorization)
-    lu._load(_options.encode(**(defaults | options)), matrix, skips_rank=True)
+    lu._load(encode_with_defaults(**options), matrix, skips_rank=True)
     return lu
